@@ -1,0 +1,53 @@
+export type ErrorCode =
+  | 'OFFLINE'
+  | 'TIMEOUT'
+  | 'REJECTED'
+  | 'FAULTED'
+  | 'INVALID'
+  | 'UNSUPPORTED'
+  | 'SUPERSEDED'
+  | 'BUSY'
+  | 'CONFIG';
+
+export interface ErrorDetails {
+  /** The drive's own code: an SDO abort code, a CIP status, a Modbus exception, an alarm code. */
+  cause?: number;
+  /** The drive said that it has no such parameter. */
+  absent?: boolean;
+}
+
+/** The package's one error class. Its text gives the cause and the remedy. */
+export class DriveError extends Error {
+  declare readonly cause?: number;
+  readonly absent: boolean;
+
+  constructor(
+    readonly code: ErrorCode,
+    message: string,
+    details: ErrorDetails = {},
+  ) {
+    super(message, details.cause === undefined ? undefined : { cause: details.cause });
+    this.absent = details.absent ?? false;
+  }
+
+  /** The same error with `subject` in front, unless the text already starts with it. */
+  about(subject: string): DriveError {
+    const named = this.message.startsWith(`${subject} `) || this.message.startsWith(`${subject}:`);
+    return named ? this : new DriveError(this.code, `${subject}: ${this.message}`, this);
+  }
+}
+
+export function messageOf(error: unknown): string {
+  return error instanceof Error ? error.message : String(error);
+}
+
+export function toDriveError(error: unknown, fallback: ErrorCode = 'REJECTED'): DriveError {
+  return error instanceof DriveError ? error : new DriveError(fallback, messageOf(error));
+}
+
+export function hasCode(error: unknown, ...codes: ErrorCode[]): error is DriveError {
+  return error instanceof DriveError && codes.includes(error.code);
+}
+
+/** For `.catch(ignore)`, where a failure is reported by another path. */
+export function ignore(): void {}

@@ -1,0 +1,94 @@
+import { DriveError } from '../core/errors';
+import { quote, tidy } from '../core/text';
+import { formatAddress, parseAddress, type Address } from './address';
+import type { Parameter } from './parameter';
+
+export type AddressStyle = 'object' | 'cip' | 'register';
+
+const EXAMPLES: Record<AddressStyle, string> = {
+  object: '0x6041 or 6048:2',
+  cip: '0x2A/1/7',
+  register: 'holding:0x40',
+};
+
+/** Names match whatever their case, spaces and punctuation. */
+export function foldName(name: string): string {
+  return tidy(name)
+    .toLowerCase()
+    .replace(/[^\p{L}\p{N}]/gu, '');
+}
+
+function styleOf({ space }: Address): AddressStyle {
+  return space === 'object' || space === 'cip' ? space : 'register';
+}
+
+/** A device's parameters, found by address, code or name. Devices of one profile can share one. */
+export class Dictionary {
+  private readonly byAddress = new Map<string, Parameter>();
+  private names?: Map<string, Parameter[]>;
+
+  /**
+   * Of two parameters at one address, the later wins. `findByCode` reads a vendor's own notation,
+   * where there is more to it than the listed `code`.
+   */
+  constructor(
+    readonly style: AddressStyle,
+    parameters: Iterable<Parameter>,
+    private readonly findByCode?: (text: string) => Parameter | undefined,
+  ) {
+    for (const parameter of parameters) this.byAddress.set(formatAddress(parameter.address), parameter);
+  }
+
+  list(): Parameter[] {
+    return [...this.byAddress.values()];
+  }
+
+  /** A copy in which `parameters` are added, or replace those at the same addresses. */
+  with(parameters: Iterable<Parameter>): Dictionary {
+    return new Dictionary(this.style, [...this.list(), ...parameters], this.findByCode);
+  }
+
+  at(address: Address): Parameter | undefined {
+    return this.byAddress.get(formatAddress(address));
+  }
+
+  /** What a user typed. An address that is not listed gives a parameter of unknown type. */
+  find(reference: unknown): Parameter {
+    if (typeof reference !== 'string' && typeof reference !== 'number') throw this.unknown(reference);
+    const text = tidy(String(reference));
+    const coded = this.findByCode?.(text);
+    if (coded) return coded;
+    const address = parseAddress(reference);
+    if (address && styleOf(address) === this.style) {
+      return this.at(address) ?? { address, name: formatAddress(address), access: 'rw' };
+    }
+    const [match, ...others] = this.named(text);
+    if (!match) throw this.unknown(reference);
+    if (others.length === 0) return match;
+    const choices = [match, ...others.slice(0, 4)].map((each) => each.code ?? formatAddress(each.address));
+    throw new DriveError(
+      'INVALID',
+      `${quote(reference)} names several parameters; use one of ${choices.join(', ')}`,
+    );
+  }
+
+  private named(text: string): Parameter[] {
+    if (!this.names) {
+      this.names = new Map();
+      for (const parameter of this.byAddress.values()) {
+        const names = [parameter.name, parameter.code ?? '', ...(parameter.aliases ?? [])].map(foldName);
+        for (const name of new Set(names.filter(Boolean))) {
+          const known = this.names.get(name);
+          if (known) known.push(parameter);
+          else this.names.set(name, [parameter]);
+        }
+      }
+    }
+    return this.names.get(foldName(text)) ?? [];
+  }
+
+  private unknown(reference: unknown): DriveError {
+    const remedy = `pick one from the list, or give an address such as ${EXAMPLES[this.style]}`;
+    return new DriveError('INVALID', `${quote(reference)} is not a parameter of this device; ${remedy}`);
+  }
+}

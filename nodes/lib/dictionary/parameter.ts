@@ -1,0 +1,54 @@
+import { formatAddress, type Address } from './address';
+import type { Value } from './data-types';
+
+export type Access = 'ro' | 'wo' | 'rw' | 'const';
+
+/**
+ * What writing a parameter does. A restore writes `setting`, writes `communication` when asked,
+ * and never writes a `command` (run words, setpoints) or a `trigger` (tuning, clear, reset, store).
+ */
+export type Role = 'setting' | 'communication' | 'command' | 'trigger';
+
+/** Plain data, so that it crosses between processes. Limits and defaults are wire values. */
+export interface Parameter {
+  address: Address;
+  name: string;
+  /** The manual's own short name, such as `F03` or `Pr.7`. */
+  code?: string;
+  aliases?: readonly string[];
+  /** A CiA 301 type code; unknown for an address that no table lists. */
+  dataType?: number;
+  access: Access;
+  /** Missing means `setting` for a writable parameter. */
+  role?: Role;
+  default?: Value;
+  /** The value that a DCF assigns. */
+  configured?: Value;
+  min?: number;
+  max?: number;
+  unit?: string;
+  /** Units for one count on the wire; 1 unless given. */
+  scale?: number;
+  /** The meanings of particular values. */
+  meanings?: Readonly<Record<number, string>>;
+  mappable?: boolean;
+  /** Exists only on some models. */
+  optional?: boolean;
+  /** For a write that the drive answers slowly. */
+  timeoutMs?: number;
+  /** Marks a run command: it means "run" when `all` these bits are set, or `any` of them. */
+  runBits?: { all: number } | { any: number };
+  /** Part of the link watchdog or of the reaction to it, so it must not change during a run. */
+  guardsLink?: boolean;
+}
+
+export function meansRun({ runBits }: Parameter, value: number): boolean {
+  if (!runBits) return false;
+  return 'all' in runBits ? (value & runBits.all) === runBits.all : (value & runBits.any) !== 0;
+}
+
+/** How errors name a parameter: "F03 Maximum frequency", "0x6041 Statusword". */
+export function labelOf(parameter: Parameter): string {
+  const code = parameter.code ?? formatAddress(parameter.address);
+  return code === parameter.name ? code : `${code} ${parameter.name}`;
+}

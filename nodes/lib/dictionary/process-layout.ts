@@ -1,0 +1,142 @@
+import {
+  toInteger,
+  decodeValue,
+  encodeValue,
+  fromBigInt,
+  typeInfo,
+  DataType,
+  type Value,
+} from './data-types';
+import type { Parameter } from './parameter';
+
+/** One named value in a PDO, an assembly, a process image or a block of polled registers. */
+export interface ProcessField {
+  /** Its key in messages, such as `statusword`. */
+  key: string;
+  /** Where it travels, such as `TPDO1`. */
+  group: string;
+  parameter: Parameter;
+  bits: number;
+}
+
+export type ProcessValues = Record<string, Value>;
+
+/** "vl target velocity" gives `vlTargetVelocity`. A manual's own code, such as `M14`, stays as it is. */
+export function keyOf(parameter: Parameter): string {
+  if (parameter.code) return parameter.code;
+  if (parameter.name.startsWith('0x')) return parameter.name;
+  const words = parameter.name.toLowerCase().match(/[\p{L}\p{N}]+/gu) ?? ['value'];
+  return words.map((word, place) => (place ? word.charAt(0).toUpperCase() + word.slice(1) : word)).join('');
+}
+
+/** An entry with no parameter is padding. */
+export interface LayoutEntry {
+  parameter?: Parameter;
+  bits: number;
+  /** `keyOf(parameter)` unless given. */
+  key?: string;
+}
+
+interface Slot {
+  field: ProcessField;
+  offsetBits: number;
+  read: (data: Buffer) => Value;
+}
+
+function readBits(data: Buffer, offsetBits: number, bits: number): bigint {
+  let span = 0n;
+  for (let at = (offsetBits + bits - 1) >> 3; at >= offsetBits >> 3; at--)
+    span = (span << 8n) | BigInt(data.readUInt8(at));
+  return BigInt.asUintN(bits, span >> BigInt(offsetBits & 7));
+}
+
+function writeBits(data: Buffer, offsetBits: number, bits: number, value: bigint): void {
+  let mask = ((1n << BigInt(bits)) - 1n) << BigInt(offsetBits & 7);
+  let rest = BigInt.asUintN(bits, value) << BigInt(offsetBits & 7);
+  for (let at = offsetBits >> 3; mask; at++, mask >>= 8n, rest >>= 8n) {
+    data[at] = (data.readUInt8(at) & ~Number(mask & 0xffn)) | Number(rest & 0xffn);
+  }
+}
+
+function typeOf({ parameter }: ProcessField): number {
+  return parameter.dataType ?? DataType.UNSIGNED64;
+}
+
+// Chosen once for each field, because this runs for every frame.
+function readerFor(field: ProcessField, offsetBits: number): Slot['read'] {
+  const { bits } = field;
+  const { kind, bytes } = typeInfo(typeOf(field));
+  if (kind === 'boolean') return (data) => readBits(data, offsetBits, bits) !== 0n;
+  if (kind === 'signed' || kind === 'unsigned') {
+    const [at, width] = [offsetBits / 8, bits / 8];
+    if (Number.isInteger(at) && Number.isInteger(width) && width <= 6) {
+      return kind === 'signed' ? (data) => data.readIntLE(at, width) : (data) => data.readUIntLE(at, width);
+    }
+    const extend = (raw: bigint): bigint => (kind === 'signed' ? BigInt.asIntN(bits, raw) : raw);
+    return (data) => fromBigInt(extend(readBits(data, offsetBits, bits)));
+  }
+  return (data) => {
+    const own = Buffer.alloc(Math.max(bytes, Math.ceil(bits / 8)));
+    writeBits(own, 0, bits, readBits(data, offsetBits, bits));
+    return decodeValue(typeOf(field), own);
+  };
+}
+
+/** The bits that `input` takes in `field`, or `INVALID` if it does not fit. */
+export function fieldBits(field: ProcessField, input: unknown): bigint {
+  const { kind } = typeInfo(typeOf(field));
+  if (kind === 'signed' || kind === 'unsigned') {
+    return toInteger(
+      field.bits === 1 && typeof input === 'boolean' ? Number(input) : input,
+      field.bits,
+      kind === 'signed',
+    );
+  }
+  const data = encodeValue(typeOf(field), input);
+  return toInteger(readBits(data, 0, data.length * 8), field.bits, false);
+}
+
+/** Packs and unpacks little-endian values that follow one another bit by bit. */
+export class ProcessLayout {
+  readonly fields: readonly ProcessField[];
+  readonly bytes: number;
+  private readonly slots: Slot[] = [];
+
+  constructor(
+    readonly group: string,
+    entries: readonly LayoutEntry[],
+  ) {
+    let offsetBits = 0;
+    for (const { parameter, bits, key } of entries) {
+      if (parameter && bits > 0) {
+        const field = { key: this.unusedKey(key ?? keyOf(parameter)), group, parameter, bits };
+        this.slots.push({ field, offsetBits, read: readerFor(field, offsetBits) });
+      }
+      offsetBits += bits;
+    }
+    this.fields = this.slots.map((slot) => slot.field);
+    this.bytes = Math.ceil(offsetBits / 8);
+  }
+
+  /** Nothing is decoded from data that is too short. */
+  unpack(data: Buffer): ProcessValues | undefined {
+    if (data.length < this.bytes) return undefined;
+    const values: ProcessValues = {};
+    for (const { field, read } of this.slots) values[field.key] = read(data);
+    return values;
+  }
+
+  /** Changes the named fields of `data` in place. Keys of other layouts are passed over. */
+  pack(values: Readonly<Record<string, unknown>>, data: Buffer = Buffer.alloc(this.bytes)): Buffer {
+    const named = this.slots.filter(({ field }) => Object.hasOwn(values, field.key));
+    const checked = named.map((slot) => [slot, fieldBits(slot.field, values[slot.field.key])] as const);
+    for (const [{ field, offsetBits }, value] of checked) writeBits(data, offsetBits, field.bits, value);
+    return data;
+  }
+
+  private unusedKey(wanted: string): string {
+    let key = wanted;
+    for (let copy = 2; this.slots.some(({ field }) => field.key === key); copy++) key = `${wanted}${copy}`;
+    return key;
+  }
+}

@@ -1,0 +1,43 @@
+import type { Clock } from '../core/clock';
+import type { Dictionary } from '../dictionary/dictionary';
+import type { ProcessField } from '../dictionary/process-layout';
+import type { Device, Identity } from './device';
+import type { OptionField, Wording } from './options';
+import type { DeviceSettings, TransportName } from './settings';
+
+/** What a device offers, as far as it is known without asking it. */
+export interface Outline {
+  dictionary: Dictionary;
+  inputs: readonly ProcessField[];
+  outputs: readonly ProcessField[];
+}
+
+export interface ProfileInfo {
+  id: string;
+  label: Wording;
+  /** False for a profile that takes no drive commands. */
+  isDrive: boolean;
+  options: readonly OptionField[];
+  /** Feeds the editor's lists before any deploy. Throws `CONFIG` for settings that cannot work. */
+  outline(settings: DeviceSettings): Outline;
+  /** Whether a scanned device looks like this one. The catalog's first match is the likely profile. */
+  matches(identity: Identity): boolean;
+}
+
+/** One kind of device on one protocol. */
+export interface Profile<Master> extends ProfileInfo {
+  /** Throws `CONFIG` for settings that cannot work. */
+  create(master: Master, settings: DeviceSettings, clock: Clock): Device;
+}
+
+/** A protocol's settings and its profiles. */
+export interface Catalog<P extends ProfileInfo = ProfileInfo> {
+  label: string;
+  transports: readonly TransportName[];
+  /** Missing where the protocol has no choice. */
+  bitrates?: { choices: readonly number[]; default: number };
+  addresses: { label: Wording; min: number; max: number };
+  busOptions: readonly OptionField[];
+  deviceOptions: readonly OptionField[];
+  profiles: readonly P[];
+}

@@ -1,0 +1,46 @@
+// Compiles nodes/ into dist/, one file for each source file. Types are checked by `npm run typecheck`.
+const fs = require('node:fs');
+const path = require('node:path');
+const esbuild = require('esbuild');
+
+const root = path.join(__dirname, '..');
+const dist = path.join(root, 'dist');
+
+function filesUnder(folder) {
+  if (!fs.existsSync(folder)) return [];
+  const names = fs.readdirSync(folder, { recursive: true }).map((name) => path.join(folder, name));
+  return names.filter((file) => fs.statSync(file, { throwIfNoEntry: false })?.isFile());
+}
+
+function compileRuntime() {
+  const editor = path.join(root, 'nodes', 'editor') + path.sep;
+  const { outputFiles } = esbuild.buildSync({
+    entryPoints: filesUnder(path.join(root, 'nodes')).filter(
+      (file) => /(?<!\.d)\.ts$/.test(file) && !file.startsWith(editor),
+    ),
+    outbase: root,
+    outdir: dist,
+    platform: 'node',
+    target: 'node20',
+    format: 'cjs',
+    supported: { 'dynamic-import': false },
+    write: false,
+  });
+  return outputFiles.map((file) => [file.path, Buffer.from(file.contents)]);
+}
+
+// Only changed files are replaced, each in one step, so a running Node-RED never reads half a file.
+function publish(outputs) {
+  for (const [file, contents] of outputs) {
+    if (fs.existsSync(file) && fs.readFileSync(file).equals(contents)) continue;
+    fs.mkdirSync(path.dirname(file), { recursive: true });
+    const draft = `${file}.${process.pid}.draft`;
+    fs.writeFileSync(draft, contents, { mode: contents.subarray(0, 2).toString() === '#!' ? 0o755 : 0o644 });
+    fs.renameSync(draft, file);
+  }
+  for (const file of filesUnder(dist)) {
+    if (!outputs.has(file) && !file.endsWith('.draft')) fs.rmSync(file, { force: true });
+  }
+}
+
+publish(new Map(compileRuntime()));
