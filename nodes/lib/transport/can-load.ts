@@ -10,3 +10,7 @@ export function frameBits(dataBytes: number, extended = false): number {
 export function bitsOf(frame: { data: Buffer; remote?: boolean; extended?: boolean }): number {
   return frameBits(frame.remote ? 0 : frame.data.length, frame.extended);
 }
+
+export function frameMs(frame: Parameters<typeof bitsOf>[0], bitrate: number): number {
+  return (bitsOf(frame) * 1000) / bitrate;
+}

@@ -10,7 +10,7 @@ export interface CanFrame {
 }
 
 export interface SendOptions {
-  /** Goes ahead of waiting frames and has room in a full queue. Waiting frames with its id are dropped. */
+  /** Goes ahead of waiting frames and has room in a full queue. Waiting ordinary frames with its id are dropped. */
   urgent?: boolean;
   /** The frame is dropped if this aborts while it waits. */
   signal?: AbortSignal;

@@ -1,0 +1,63 @@
+import { hex, tidy } from '../core/text';
+import { badSetting } from '../model/options';
+import type { CanFrame } from './can';
+import { fitsCan } from './can-port';
+import { parseHostPort, type HostPort } from './host-port';
+import { splitAfter } from './text-splitter';
+
+const DEFAULT_TCP_PORT = 29536;
+
+export interface SocketcandAddress extends HostPort {
+  /** Missing where none was given. */
+  bus?: string;
+}
+
+/** Reads `host:port` or `host:port/can0`. Throws `CONFIG`. */
+export function parseSocketcandAddress(input: string, defaultHost?: string): SocketcandAddress {
+  const [address = '', bus, ...more] = tidy(input)
+    .replace(/^(tcp|can):\/\//i, '')
+    .split('/');
+  if (more.length || !/^[\w.-]{0,15}$/.test(bus ?? '')) {
+    throw badSetting('Port', input, 'host:port or host:port/interface, such as 192.168.0.10:29536/can0');
+  }
+  return { ...parseHostPort(address, { host: defaultHost, port: DEFAULT_TCP_PORT }), bus: bus || undefined };
+}
+
+/** Gives the words of each `< … >` in a stream. */
+export function splitElements(onElement: (words: string[]) => void): (chunk: Buffer) => void {
+  return splitAfter('>', (message) => {
+    const start = message.lastIndexOf('<');
+    if (start < 0) return;
+    const inside = message.slice(start + 1, -1);
+    onElement(inside.trim().split(/\s+/));
+  });
+}
+
+const idText = ({ id, extended }: CanFrame): string => hex(id, extended ? 8 : 3);
+
+function toFrame(id: string, digits: string): CanFrame | undefined {
+  if (!/^[\da-f]{1,8}$/i.test(id) || !/^([\da-f]{2})*$/i.test(digits)) return undefined;
+  const frame: CanFrame = { id: parseInt(id, 16), data: Buffer.from(digits, 'hex') };
+  if (id.length > 3) frame.extended = true;
+  return fitsCan(frame) ? frame : undefined;
+}
+
+/** Client to server. */
+export function encodeSend(frame: CanFrame): string {
+  return `< send ${[idText(frame), frame.data.length, ...Array.from(frame.data, (byte) => hex(byte, 2))].join(' ')} >`;
+}
+
+export function decodeSend([, id = '', length, ...bytes]: string[]): CanFrame | undefined {
+  if (Number(length) !== bytes.length || bytes.some((byte) => byte.length > 2)) return undefined;
+  return toFrame(id, bytes.map((byte) => byte.padStart(2, '0')).join(''));
+}
+
+/** Server to client. */
+export function encodeFrame(frame: CanFrame, wallTimeMs: number): string {
+  const data = frame.data.toString('hex').toUpperCase();
+  return `< frame ${idText(frame)} ${(wallTimeMs / 1000).toFixed(6)} ${data} >`;
+}
+
+export function decodeFrame([, id = '', time, ...data]: string[]): CanFrame | undefined {
+  return time === undefined ? undefined : toFrame(id, data.join(''));
+}

@@ -1,0 +1,122 @@
+import { connect as connectTcp, type Socket } from 'node:net';
+import type { Clock, Timer } from '../core/clock';
+import { DriveError } from '../core/errors';
+import type { CanFrame } from './can';
+import { frameMs } from './can-load';
+import type { CanAdapter, CanConnection, CanEvents } from './can-port';
+import { formatHostPort } from './host-port';
+import { decodeFrame, encodeSend, parseSocketcandAddress, splitElements } from './socketcand-codec';
+
+const CHECK_MS = 250;
+/** Limits are counted in checks, so that a pause of this process is not blamed on the network. */
+const GREETING_CHECKS = 20;
+const ECHO_CHECKS = 6;
+const CLOSE_MS = 500;
+
+class SocketcandConnection implements CanConnection {
+  private stage: 'greeting' | 'opening' | 'switching' | 'raw' = 'greeting';
+  private unansweredChecks = 0;
+  private readonly watch: Timer;
+
+  constructor(
+    private readonly socket: Socket,
+    private readonly names: { server: string; bus: string },
+    private readonly events: CanEvents,
+    private readonly clock: Clock,
+    private readonly ready: () => void,
+  ) {
+    const remedy = 'check the address, the network and that socketcand is running';
+    socket.on('error', (error: NodeJS.ErrnoException) =>
+      this.fail(`cannot be reached (${error.code ?? error.message}); ${remedy}`),
+    );
+    socket.on('close', () => this.fail(`closed the connection; check that ${names.bus} is up there`));
+    socket.on(
+      'data',
+      splitElements((words) => this.handle(words)),
+    );
+    this.watch = clock.every(CHECK_MS, () => {
+      const raw = this.stage === 'raw';
+      if (++this.unansweredChecks > (raw ? ECHO_CHECKS : GREETING_CHECKS)) {
+        this.fail(`does not answer; ${remedy}`);
+      } else if (raw) socket.write('< echo >');
+    });
+  }
+
+  write(frame: CanFrame): boolean {
+    if (!this.socket.writable || this.socket.writableLength > 0) return false;
+    this.socket.write(encodeSend(frame));
+    return true;
+  }
+
+  async close(): Promise<void> {
+    const { socket } = this;
+    this.watch.cancel();
+    if (socket.closed) return;
+    const closed = new Promise((resolve) => socket.once('close', resolve));
+    const limit = this.clock.after(CLOSE_MS, () => socket.destroy());
+    // After an ordinary close, TCP would go on delivering old frames once the network is back.
+    if (socket.connecting || socket.destroyed) socket.destroy();
+    else if (this.events.signal.reason instanceof DriveError) socket.resetAndDestroy();
+    else socket.end();
+    await closed;
+    limit.cancel();
+  }
+
+  private fail(problem: string, code: 'OFFLINE' | 'CONFIG' = 'OFFLINE'): void {
+    this.events.lost(new DriveError(code, `the socketcand server at ${this.names.server} ${problem}`));
+  }
+
+  private handle(words: string[]): void {
+    if (this.events.signal.aborted) return;
+    if (this.stage !== 'raw') return this.greet(words[0]);
+    const [kind, errorClass = ''] = words;
+    if (kind === 'frame') {
+      const frame = decodeFrame(words);
+      if (frame) this.events.frame(frame);
+      else this.events.errorFrame();
+    } else if (kind === 'error' && /^[\da-f]+$/i.test(errorClass)) {
+      this.events.errorFrame(parseInt(errorClass, 16));
+    } else {
+      // An echo, or the complaint of a server that does not know the command: our data gets through.
+      this.unansweredChecks = 0;
+    }
+  }
+
+  private greet(kind: string | undefined): void {
+    const { bus } = this.names;
+    if (this.stage === 'greeting' && kind === 'hi') {
+      this.stage = 'opening';
+      this.socket.write(`< open ${bus} >`);
+    } else if (this.stage === 'opening' && kind === 'ok') {
+      this.stage = 'switching';
+      this.socket.write('< rawmode >');
+    } else if (this.stage === 'switching' && kind === 'ok') {
+      this.stage = 'raw';
+      this.unansweredChecks = 0;
+      this.ready();
+    } else if (kind === 'error') {
+      this.fail(
+        `does not offer ${bus}; name one of its interfaces, as in ${this.names.server}/can1`,
+        'CONFIG',
+      );
+    }
+  }
+}
+
+export function socketcandAdapter(input: string, bitrate: number, clock: Clock): CanAdapter {
+  const { host, port, bus = 'can0' } = parseSocketcandAddress(input);
+  const server = formatHostPort({ host, port });
+  return {
+    name: `${server}/${bus}`,
+    remoteFrames: false,
+    durationMs: (frame) => frameMs(frame, bitrate),
+    // A failure is reported through `events`, after which the reopener closes the connection.
+    connect: (events) =>
+      new Promise((resolve) => {
+        const settle = (): void => resolve(connection);
+        const socket = connectTcp({ host, port, noDelay: true });
+        const connection = new SocketcandConnection(socket, { server, bus }, events, clock, settle);
+        events.signal.addEventListener('abort', settle);
+      }),
+  };
+}
