@@ -1,0 +1,56 @@
+import type { Clock } from '../core/clock';
+import { Signal } from '../core/signal';
+import type { Alarm } from '../model/device';
+import type { Monitor } from './monitor';
+
+export interface AlarmEvent extends Alarm {
+  event: 'raised' | 'cleared';
+  drive: string;
+  /** Milliseconds since 1970, when it was seen. */
+  time: number;
+}
+
+const HISTORY_LIMIT = 100;
+
+const keyOf = ({ severity, code, mnemonic }: Alarm): string => `${severity} ${code} ${mnemonic}`;
+
+/** Turns the list of active alarms into raised and cleared events. */
+export class AlarmLog {
+  readonly event = new Signal<AlarmEvent>();
+  /** The events seen since the bus opened, newest first. */
+  recent: AlarmEvent[] = [];
+  private readonly raised = new Map<string, AlarmEvent>();
+
+  constructor(
+    private readonly drive: string,
+    monitor: Monitor,
+    private readonly clock: Clock,
+  ) {
+    monitor.changed.on((what) => {
+      if (what === 'alarms') this.update(monitor.alarms);
+    });
+  }
+
+  get active(): AlarmEvent[] {
+    return [...this.raised.values()];
+  }
+
+  private update(alarms: readonly Alarm[]): void {
+    const present = new Set(alarms.map(keyOf));
+    for (const [key, alarm] of this.raised) {
+      if (present.has(key)) continue;
+      this.raised.delete(key);
+      this.record('cleared', alarm);
+    }
+    for (const alarm of alarms) {
+      if (!this.raised.has(keyOf(alarm))) this.raised.set(keyOf(alarm), this.record('raised', alarm));
+    }
+  }
+
+  private record(kind: AlarmEvent['event'], { code, mnemonic, text, severity }: Alarm): AlarmEvent {
+    const event = { event: kind, drive: this.drive, code, mnemonic, text, severity, time: this.clock.wallTime() };
+    this.recent = [event, ...this.recent.slice(0, HISTORY_LIMIT - 1)];
+    this.event.emit(event);
+    return event;
+  }
+}

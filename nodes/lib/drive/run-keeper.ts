@@ -1,0 +1,223 @@
+import type { Clock } from '../core/clock';
+import { DriveError, ignore, toDriveError } from '../core/errors';
+import { Signal } from '../core/signal';
+import type { Motion, StopKind } from '../model/motion';
+import { approach } from './arrival';
+import { CommandLane } from './command-lane';
+import type { Monitor } from './monitor';
+import { CONFIRM_MS, Stopper } from './stopper';
+
+/** Node-RED gives a closing node 15 s. A longer ramp goes on in the drive. */
+const CLOSE_RAMP_MS = 9000;
+
+/** One permission to move, from the command that asked for it to whatever ends it. */
+export interface Run {
+  /** `raw` is a run word written through pdo-out or sdo. */
+  kind: 'speed' | 'torque' | 'jog' | 'servo' | 'raw';
+  /** The nodes that asked for it. Deleting any of them ends it. */
+  readonly owners: Set<string>;
+  phase: 'accepted' | 'sent' | 'confirmed';
+  remote?: boolean;
+}
+
+/** Holds the run command, and takes it away for good whenever anything ends the run. */
+export class RunKeeper {
+  readonly lane = new CommandLane();
+  /** `by` is the node whose stop ended the run, if one did. */
+  readonly ended = new Signal<{ run: Run; by?: string }>();
+  readonly warning = new Signal<string>();
+  /** Fires before the first command that could leave the motor turning. */
+  readonly tookControl = new Signal();
+  /** Stop this drive if it is found running on connecting: no run of ours can be that old. */
+  stopIfFoundRunning = false;
+  run?: Run;
+  private readonly stopper: Stopper;
+  private commanded = false;
+  private armed = false;
+  private wasOnline = false;
+  private closing = false;
+
+  constructor(
+    readonly motion: Motion,
+    readonly monitor: Monitor,
+    clock: Clock,
+  ) {
+    this.stopper = new Stopper(motion, monitor, clock);
+    monitor.changed.on((what) => {
+      if (what === 'link') this.onLink();
+      else if (what === 'report') this.onReport();
+    });
+  }
+
+  get confirmMs(): number {
+    return this.motion.abilities().confirmMs ?? CONFIRM_MS;
+  }
+
+  /** True where a setpoint is sure not to move the motor against our will. */
+  get idle(): boolean {
+    if (this.run || this.stopper.kind) return false;
+    return this.monitor.state === 'stopped' || (this.monitor.state === 'running' && this.monitor.feedback?.remote === false);
+  }
+
+  /** Admits a command that may start the motor, or throws the reason why not. */
+  accept(kind: Run['kind'], owner: string): Run {
+    const obstacle = this.closing ? new DriveError('OFFLINE', 'the device is closing') : this.monitor.obstacle();
+    if (obstacle) throw obstacle;
+    if (this.stopper.kind === 'quick' && this.monitor.moving) {
+      throw new DriveError('BUSY', 'it is making a quick stop; send the command again once it has stopped');
+    }
+    const run = (this.run ??= { kind, owners: new Set(), phase: 'accepted' });
+    if (run.kind === 'jog' && kind === 'speed') run.kind = kind;
+    if (run.kind !== kind) {
+      if (run.kind === 'raw' || kind === 'raw') throw twoOwners();
+      throw new DriveError('BUSY', `it is running under a ${run.kind} command; stop it before sending a ${kind} command`);
+    }
+    run.owners.add(owner);
+    return run;
+  }
+
+  /** In the lane: arms the watchdog, calls `send`, and with `confirm` waits for the drive to run. */
+  async start(run: Run, signal: AbortSignal, steps: { prepare?(): Promise<void>; send(): Promise<void> }, confirm = true): Promise<void> {
+    try {
+      await this.stopper.settled();
+      signal.throwIfAborted();
+      if (!this.armed) this.tookControl.emit();
+      this.armed = true;
+      await this.motion.arm(signal);
+      signal.throwIfAborted();
+      await steps.prepare?.();
+      signal.throwIfAborted();
+      this.commanded = true;
+      this.stopper.forget();
+      run.phase = 'sent';
+      await steps.send();
+      signal.throwIfAborted();
+    } catch (error) {
+      throw this.abandon(run, toDriveError(error));
+    }
+    const running = this.awaitRunning(run, signal);
+    if (confirm) return running;
+    running.catch((error: DriveError) => {
+      if (error.code === 'TIMEOUT') this.warning.emit(`the run command was taken back: ${error.message}`);
+    });
+  }
+
+  /** Rule 3: overtakes and cancels everything. Resolves once the drive shows the stop. */
+  stop(kind: StopKind, reason: DriveError, by?: string): Promise<void> {
+    const runInFlight = this.run?.phase === 'sent';
+    this.commanded = true;
+    this.end(reason, by);
+    return this.stopper.stop(kind, runInFlight);
+  }
+
+  /** A stop that no message asked for. */
+  stopBecause(cause: string): void {
+    if (!this.run) return;
+    this.stop('ramp', new DriveError('SUPERSEDED', `the command was cancelled because ${cause}`)).catch((error: DriveError) =>
+      this.warning.emit(`the stop sent because ${cause} is not confirmed: ${error.message}`),
+    );
+  }
+
+  /** The user writes a run word that does not mean run. */
+  stopRaw(reason: DriveError, by: string): void {
+    if (this.run) this.stopper.expectStop();
+    this.end(reason, by);
+  }
+
+  awaitStandstill(signal?: AbortSignal): Promise<void> {
+    const { monitor } = this;
+    const faultedBefore = monitor.state === 'fault';
+    const arrived = (): boolean => {
+      monitor.requireOnline();
+      const fault = monitor.state === 'fault' && !faultedBefore && monitor.obstacle();
+      if (fault) throw fault;
+      if (monitor.moving && this.run) throw new DriveError('SUPERSEDED', 'it was started again before it came to rest');
+      return !monitor.moving;
+    };
+    return approach(monitor, { arrived, distance: () => Math.abs(monitor.feedback?.speedRpm ?? 0), goal: 'standstill', signal });
+  }
+
+  /** Rule 6. If the stop is not confirmed, the watchdog stays armed and stops the drive when we go. */
+  async close(): Promise<void> {
+    this.closing = true;
+    const reason = new DriveError('SUPERSEDED', 'the command was cancelled because the device is closing');
+    try {
+      if (this.run || this.stopper.kind) await this.stop('ramp', reason);
+      else this.lane.interrupt(reason);
+      if (this.stopper.kind) {
+        await this.monitor.waitUntil(() => !this.monitor.moving, CLOSE_RAMP_MS).catch(ignore);
+      }
+      const runsOn = this.monitor.state === 'running' && this.monitor.feedback?.remote !== false;
+      if (this.armed && this.monitor.online && !runsOn) await this.motion.disarm();
+    } catch (error) {
+      this.warning.emit(`it was left to its link watchdog: ${toDriveError(error).message}`);
+    }
+    this.commanded = false;
+    this.stopper.forget();
+  }
+
+  private async awaitRunning(run: Run, signal: AbortSignal): Promise<void> {
+    try {
+      const confirmed = (): boolean => run.phase === 'confirmed';
+      if (!confirmed()) await this.monitor.waitUntil(confirmed, this.confirmMs, signal);
+    } catch (error) {
+      throw this.abandon(run, toDriveError(error));
+    }
+  }
+
+  // A run command left in a drive that ignored it would start the motor once the obstacle is gone.
+  private abandon(run: Run, error: DriveError): DriveError {
+    if (this.run !== run) return error;
+    if (run.phase === 'accepted') this.end(error);
+    else this.stop('ramp', error).catch(ignore);
+    return error;
+  }
+
+  private end(reason: DriveError, by?: string): void {
+    const { run } = this;
+    this.run = undefined;
+    this.lane.interrupt(reason);
+    if (run) this.ended.emit({ run, by });
+  }
+
+  private onLink(): void {
+    const { outage, state, feedback } = this.monitor;
+    const wasOnline = this.wasOnline;
+    this.wasOnline = !outage;
+    if (outage && wasOnline) {
+      const mayTurn = (this.run && this.run.phase !== 'accepted') || this.stopper.kind;
+      this.end(outage);
+      if (mayTurn && this.commanded) this.stopper.stopBlindly();
+    } else if (!outage && state === 'running' && (this.stopIfFoundRunning || this.commanded) && feedback?.remote !== false) {
+      this.warning.emit('it was found running with no fresh command, and is being stopped');
+      this.armed = true;
+      this.stop('ramp', new DriveError('SUPERSEDED', 'the drive was found running')).catch(ignore);
+    }
+  }
+
+  private onReport(): void {
+    const { run, monitor } = this;
+    if (!run || run.phase === 'accepted') {
+      const obstacle = run && monitor.obstacle();
+      if (obstacle) this.end(obstacle);
+      if (this.commanded) this.stopper.enforce();
+      return;
+    }
+    const remote = monitor.feedback?.remote;
+    const wentLocal = run.remote === true && remote === false;
+    const stoppedItself = run.phase === 'confirmed' && monitor.state !== 'running';
+    const obstacle = monitor.obstacle();
+    if (obstacle || wentLocal || stoppedItself) {
+      const cause = wentLocal ? 'it was switched to local control' : `it stopped by itself and is ${monitor.describeState()}`;
+      this.end(obstacle ?? new DriveError('REJECTED', `${cause}; send run again when it is ready`));
+      this.motion.withdraw();
+    } else if (monitor.state === 'running') {
+      run.phase = 'confirmed';
+      run.remote = remote;
+    }
+  }
+}
+
+export function twoOwners(): DriveError {
+  return new DriveError('CONFIG', 'its run command has one owner: use either drive-control, or pdo-out and sdo, to run it');
+}

@@ -1,0 +1,173 @@
+import type { Clock } from '../core/clock';
+import { DriveError } from '../core/errors';
+import type { Demand, Ramps } from '../model/motion';
+import type { DeviceSettings } from '../model/settings';
+import { approach, Arrival } from './arrival';
+import type { Job } from './command-lane';
+import type { SpeedCommand } from './commands';
+import { JogTimer } from './jog-timer';
+import { checkDemand, checkRamps, round, toRpm } from './limits';
+import type { Run, RunKeeper } from './run-keeper';
+
+/** A change of setpoint or ramps, and with `run` also a start. */
+class SpeedJob implements Job {
+  constructor(
+    private readonly apply: (job: SpeedJob, signal: AbortSignal) => Promise<void>,
+    public starts: Run | undefined,
+    public ramps: Ramps | undefined,
+    public sendsDemand: boolean,
+  ) {}
+
+  run(signal: AbortSignal): Promise<void> {
+    return this.apply(this, signal);
+  }
+
+  absorb(later: Job): boolean {
+    if (!(later instanceof SpeedJob)) return false;
+    this.starts ??= later.starts;
+    this.sendsDemand ||= later.sendsDemand;
+    if (later.ramps) {
+      const { accelSeconds = this.ramps?.accelSeconds, decelSeconds = this.ramps?.decelSeconds } = later.ramps;
+      this.ramps = { accelSeconds, decelSeconds };
+    }
+    return true;
+  }
+}
+
+const STANDSTILL: Demand = { speedRpm: 0 };
+
+function rpmOf(demand: Demand | undefined): number | undefined {
+  return demand && 'speedRpm' in demand ? demand.speedRpm : undefined;
+}
+
+/** `run`, `jog` and setpoints. */
+export class SpeedControl {
+  /** The newest that a user sent. It outlives stops and outages, and never starts anything. */
+  private setpoint?: Demand;
+  private jogDemand?: Demand;
+  private rampsOfRun?: { run: Run; ramps: string };
+  private waiting?: { targetRpm: number; signal: AbortSignal; done: Promise<void> };
+  private readonly jog: JogTimer;
+  private readonly arrival = new Arrival();
+
+  constructor(
+    private readonly keeper: RunKeeper,
+    private readonly settings: DeviceSettings,
+    clock: Clock,
+  ) {
+    const { monitor, motion } = keeper;
+    this.jog = new JogTimer(keeper, settings.jogTimeoutMs, clock);
+    monitor.changed.on(() => {
+      const fullRpm = monitor.online ? motion.abilities().maxSpeedRpm : 0;
+      this.arrival.update(this.targetRpm, monitor.feedback, fullRpm, clock.now());
+    });
+  }
+
+  get targetRpm(): number | undefined {
+    const { run, monitor } = this.keeper;
+    if (run?.kind === 'torque' || run?.kind === 'servo') return undefined;
+    const ours = run ? run.kind !== 'raw' : monitor.state !== 'running';
+    return (ours ? rpmOf(this.demand) : undefined) ?? monitor.feedback?.targetRpm;
+  }
+
+  get targetTorquePercent(): number | undefined {
+    return this.setpoint && 'torquePercent' in this.setpoint ? this.setpoint.torquePercent : undefined;
+  }
+
+  get atSpeed(): boolean {
+    return this.arrival.isAt(this.targetRpm);
+  }
+
+  private get demand(): Demand | undefined {
+    return this.keeper.run?.kind === 'jog' ? this.jogDemand : this.setpoint;
+  }
+
+  async execute(command: SpeedCommand, owner: string): Promise<void> {
+    const { keeper } = this;
+    if (command.command === 'jog') this.jog.requireReleased();
+    keeper.monitor.requireOnline();
+    const demand = this.checkedDemand(command);
+    const run = this.admit(command, demand, owner);
+    const { signal } = keeper.lane;
+    await keeper.lane.submit(new SpeedJob((job, own) => this.apply(job, own), run, command.ramps, demand !== undefined));
+    const targetRpm = rpmOf(demand);
+    if (!command.wait || targetRpm === undefined) return;
+    if (run) signal.throwIfAborted();
+    if (keeper.run?.kind === 'speed') await this.awaitSpeed(targetRpm, signal);
+  }
+
+  private checkedDemand({ command, speed, fallbackSpeed, torquePercent, ramps }: SpeedCommand): Demand | undefined {
+    const abilities = this.keeper.motion.abilities();
+    const chosen = speed ?? (command === 'run' && !this.setpoint ? fallbackSpeed : undefined);
+    let demand: Demand | undefined;
+    if (torquePercent !== undefined) demand = { torquePercent };
+    else if (chosen) demand = { speedRpm: toRpm(chosen, abilities) };
+    // Whatever target the drive still holds is replaced, with zero if nothing else is known.
+    else if (command === 'run') demand = this.setpoint ?? STANDSTILL;
+    if (demand) checkDemand(demand, abilities, this.settings);
+    checkRamps(ramps, abilities);
+    return demand;
+  }
+
+  private admit({ command }: SpeedCommand, demand: Demand | undefined, owner: string): Run | undefined {
+    const { keeper } = this;
+    const kind = demand && 'torquePercent' in demand ? 'torque' : 'speed';
+    if (command === 'jog') {
+      const run = keeper.accept('jog', owner);
+      this.jogDemand = demand;
+      this.jog.repeat(run);
+      return run;
+    }
+    const running = keeper.run?.kind;
+    if (command === 'set' && demand && (running === 'speed' || running === 'torque') && running !== kind) {
+      throw new DriveError('BUSY', `it is running under a ${running} command; stop it before sending a ${kind}`);
+    }
+    const run = command === 'run' ? keeper.accept(kind, owner) : undefined;
+    if (demand !== STANDSTILL) this.setpoint = demand ?? this.setpoint;
+    return run;
+  }
+
+  private async apply({ starts, ramps, sendsDemand }: SpeedJob, signal: AbortSignal): Promise<void> {
+    const { keeper } = this;
+    const { motion } = keeper;
+    if (starts?.phase === 'accepted') {
+      const demand = (): Demand => this.demand ?? STANDSTILL;
+      const prepare = async (): Promise<void> => {
+        // Arming reads the drive's limits again.
+        checkDemand(demand(), motion.abilities(), this.settings);
+        if (ramps) await this.setRamps(ramps, signal);
+      };
+      return keeper.start(starts, signal, { prepare, send: () => motion.start(demand(), signal) });
+    }
+    if (ramps) await this.setRamps(ramps, signal);
+    signal.throwIfAborted();
+    const { run } = keeper;
+    // At any other time a setpoint could bring a stopping motor back up, so it waits for the next run.
+    const safe = run ? run.phase !== 'accepted' && run.kind !== 'servo' && run.kind !== 'raw' : keeper.idle;
+    if (sendsDemand && safe) await motion.setDemand(this.demand ?? STANDSTILL, signal);
+  }
+
+  // A node's own ramps come with every run and jog, and many drives keep ramps in EEPROM.
+  private async setRamps(ramps: Ramps, signal: AbortSignal): Promise<void> {
+    const { run, motion } = this.keeper;
+    const text = JSON.stringify(ramps);
+    if (run && this.rampsOfRun?.run === run && this.rampsOfRun.ramps === text) return;
+    await motion.setRamps(ramps, signal);
+    this.rampsOfRun = run && { run, ramps: text };
+  }
+
+  private awaitSpeed(targetRpm: number, signal: AbortSignal): Promise<void> {
+    const { monitor } = this.keeper;
+    if (this.waiting?.targetRpm === targetRpm && this.waiting.signal === signal) return this.waiting.done;
+    const arrived = (): boolean => {
+      if (this.targetRpm !== targetRpm) throw new DriveError('SUPERSEDED', `a newer setpoint replaced ${round(targetRpm)} rpm`);
+      return this.atSpeed;
+    };
+    const distance = (): number => Math.abs((monitor.feedback?.speedRpm ?? 0) - targetRpm);
+    const done = approach(monitor, { arrived, distance, goal: `${round(targetRpm)} rpm`, signal }).finally(() => {
+      if (this.waiting?.done === done) this.waiting = undefined;
+    });
+    this.waiting = { targetRpm, signal, done };
+    return done;
+  }
+}

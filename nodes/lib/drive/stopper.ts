@@ -1,0 +1,92 @@
+import type { Clock, Timer } from '../core/clock';
+import { ignore } from '../core/errors';
+import type { Motion, StopKind } from '../model/motion';
+import type { Monitor } from './monitor';
+
+export const CONFIRM_MS = 2000;
+const REPEAT_MS = 250;
+// A drive that we cannot hear may still hear us, and then its watchdog never trips.
+const BLIND_REPEATS = 4;
+const BLIND_REPEAT_MS = 1000;
+
+/** Sends a stop, and keeps at it until the drive shows that it took effect. */
+export class Stopper {
+  /** The stop in progress, until the drive is at rest. */
+  kind?: StopKind;
+  private confirming?: Promise<void>;
+  private sentAtMs = -Infinity;
+  private blindTimer?: Timer;
+
+  constructor(
+    private readonly motion: Motion,
+    private readonly monitor: Monitor,
+    private readonly clock: Clock,
+  ) {}
+
+  /**
+   * Resolves once a fresh report shows no run. With a run command still on its way, the next report
+   * may be older than that command, so `runInFlight` asks for one more.
+   */
+  stop(wanted: StopKind, runInFlight: boolean): Promise<void> {
+    const kind = wanted === 'ramp' ? (this.kind ?? wanted) : wanted;
+    if (this.confirming && kind === this.kind) return this.confirming;
+    this.kind = kind;
+    const confirming = this.confirm(this.send(), runInFlight ? 2 : 1).finally(() => {
+      if (this.confirming === confirming) this.confirming = undefined;
+      this.noteRest();
+    });
+    return (this.confirming = confirming);
+  }
+
+  /** A stop word that the user wrote: it is only followed up if the drive runs on. */
+  expectStop(): void {
+    this.sentAtMs = this.clock.now();
+  }
+
+  /** A start waits for this, so that no part of the stop can arrive after it. */
+  async settled(): Promise<void> {
+    while (this.confirming) await this.confirming.catch(ignore);
+  }
+
+  /** A new run takes over. */
+  forget(): void {
+    this.kind = undefined;
+    this.blindTimer?.cancel();
+  }
+
+  /** Called for each report while nobody holds a run command. */
+  enforce(): void {
+    const { state, feedback } = this.monitor;
+    if (state !== 'running') return this.noteRest();
+    const ours = this.kind !== undefined || feedback?.remote !== false;
+    if (ours && this.clock.now() - this.sentAtMs >= REPEAT_MS) this.send().catch(ignore);
+  }
+
+  stopBlindly(repeats = BLIND_REPEATS): void {
+    this.blindTimer?.cancel();
+    if (this.monitor.online) return;
+    this.send().catch(ignore);
+    if (repeats > 0) this.blindTimer = this.clock.after(BLIND_REPEAT_MS, () => this.stopBlindly(repeats - 1));
+  }
+
+  private noteRest(): void {
+    if (!this.confirming && this.monitor.online && !this.monitor.moving) this.kind = undefined;
+  }
+
+  private async send(): Promise<void> {
+    this.kind ??= 'ramp';
+    this.sentAtMs = this.clock.now();
+    await this.motion.stop(this.kind);
+  }
+
+  private async confirm(sent: Promise<void>, reportsNeeded: number): Promise<void> {
+    // The reports decide: a stop whose reply was lost may have worked, and one that failed is repeated.
+    await sent.catch(ignore);
+    this.monitor.requireOnline();
+    let reports = 0;
+    await this.monitor.waitUntil((what) => {
+      this.monitor.requireOnline();
+      return what === 'report' && ++reports >= reportsNeeded && this.monitor.state !== 'running';
+    }, this.motion.abilities().confirmMs ?? CONFIRM_MS);
+  }
+}

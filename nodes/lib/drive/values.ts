@@ -1,0 +1,63 @@
+import { DriveError, toDriveError } from '../core/errors';
+import { parseQuantity, quote } from '../core/text';
+import { decodeValue, encodeValue, typeInfo, type Value } from '../dictionary/data-types';
+import { labelOf, type Parameter } from '../dictionary/parameter';
+
+export interface Scaled {
+  value: number;
+  unit: string;
+}
+
+const UNIT_SPELLINGS: Readonly<Record<string, string>> = { 'r/min': 'rpm', 'min-1': 'rpm', sec: 's', percent: '%', degc: '°c' };
+
+function foldUnit(unit: string): string {
+  const folded = unit.normalize('NFKC').toLowerCase().replace(/\s/g, '');
+  return Object.hasOwn(UNIT_SPELLINGS, folded) ? (UNIT_SPELLINGS[folded] ?? folded) : folded;
+}
+
+// 600 × 0.1 must read 60, not 60.00000000000001.
+function tidyProduct(value: number): number {
+  return Number(value.toPrecision(12));
+}
+
+export function scaledOf({ unit, scale = 1 }: Parameter, value: Value): Scaled | undefined {
+  return unit && typeof value === 'number' ? { value: tidyProduct(value * scale), unit } : undefined;
+}
+
+/** "60 Hz" as the number on the wire. A bare value is that number already. */
+function unscale({ unit, scale = 1 }: Parameter, input: unknown, wholeSteps: boolean): unknown {
+  const quantity = parseQuantity(input);
+  if (!quantity?.unit) return input;
+  if (!unit) throw new DriveError('INVALID', `its unit is not known, so ${quote(input)} cannot be converted; send the bare value`);
+  if (foldUnit(quantity.unit) !== foldUnit(unit)) throw new DriveError('INVALID', `it is in ${unit}, not in ${quantity.unit}`);
+  const steps = tidyProduct(quantity.value / scale);
+  if (wholeSteps && !Number.isInteger(steps)) {
+    throw new DriveError('INVALID', `${quote(input)} is not a whole number of its steps of ${tidyProduct(scale)} ${unit}`);
+  }
+  return steps;
+}
+
+function checkRange(parameter: Parameter, value: Value): void {
+  const { min = -Infinity, max = Infinity, meanings } = parameter;
+  if (typeof value !== 'number' || (value >= min && value <= max) || meanings?.[value] !== undefined) return;
+  const show = (wire: number): string => {
+    const scaled = parameter.scale && parameter.scale !== 1 && scaledOf(parameter, wire);
+    return scaled ? `${wire} (${scaled.value} ${scaled.unit})` : String(wire);
+  };
+  const limit = value < min ? `below its minimum, ${show(min)}` : `above its maximum, ${show(max)}`;
+  throw new DriveError('INVALID', `${show(value)} is ${limit}`);
+}
+
+/** Checks what a user wants to write, and gives it as a typed value and as bytes. */
+export function toWire(parameter: Parameter, dataType: number, input: unknown): { value: Value; data: Buffer } {
+  try {
+    const { kind } = typeInfo(dataType);
+    const numeric = kind === 'signed' || kind === 'unsigned' || kind === 'real';
+    const data = encodeValue(dataType, numeric ? unscale(parameter, input, kind !== 'real') : input);
+    const value = decodeValue(dataType, data);
+    checkRange(parameter, value);
+    return { value, data };
+  } catch (error) {
+    throw toDriveError(error, 'INVALID').about(labelOf(parameter));
+  }
+}

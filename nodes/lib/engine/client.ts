@@ -1,0 +1,150 @@
+import { systemClock, type Clock, type Timer } from '../core/clock';
+import { DriveError, ignore, messageOf } from '../core/errors';
+import { Signal, type Unsubscribe } from '../core/signal';
+import type { DriveStatus } from '../drive/status';
+import type { DeviceSetup, EngineApi, LinkReport, Method, Notice, Subscription, Topics } from './api';
+import { Connection } from './connection';
+import { launchEngine, type Launch } from './engine-process';
+import { NOTICES, type QueuedEvent } from './messages';
+import { busName, deviceName, type RawSettings } from './settings';
+
+const RESTART_MS = { first: 500, longest: 10_000, forgetAfter: 30_000 };
+
+/** The client keeps what these set up, to repeat it for a new engine. */
+type Lasting = 'addDevice' | 'removeDevice' | 'setController' | 'subscribe' | 'unsubscribe';
+export type Request = Exclude<Method, Lasting>;
+
+/** `dropped` counts the samples lost before this event because the flow could not keep up. */
+export type Listener<T extends keyof Topics> = (event: Topics[T]['event'], dropped: number) => void;
+
+/** Node-RED's typed handle on one bus. It starts the engine, and a new one if that dies. */
+export class EngineClient {
+  readonly notice = new Signal<Notice>();
+  readonly name: string;
+  private connection?: Connection;
+  private outage?: DriveError;
+  private closed = false;
+  private restart?: Timer;
+  private restartMs = RESTART_MS.first;
+  private startedAtMs = 0;
+  private readonly devices = new Map<string, { setup: DeviceSetup; controllers: Set<string> }>();
+  private readonly subscriptions = new Map<number, { subscription: Subscription; listener: (event: never, dropped: number) => void }>();
+  private nextSubscription = NOTICES + 1;
+
+  constructor(
+    private readonly settings: RawSettings,
+    private readonly launch: Launch = launchEngine,
+    private readonly clock: Clock = systemClock,
+  ) {
+    this.name = busName(settings);
+    this.start();
+  }
+
+  request<M extends Request>(method: M, ...args: Parameters<EngineApi[M]>): ReturnType<EngineApi[M]> {
+    return this.call(method, ...args) as ReturnType<EngineApi[M]>;
+  }
+
+  /** Rejects with `CONFIG` if the device's settings, or the bus's, cannot work. */
+  async addDevice(device: string, setup: DeviceSetup): Promise<void> {
+    this.devices.set(device, { setup, controllers: new Set() });
+    await this.call('addDevice', device, setup);
+  }
+
+  /** Resolves once the drive has stopped. */
+  async removeDevice(device: string): Promise<void> {
+    this.devices.delete(device);
+    await this.call('removeDevice', device).catch(ignore);
+  }
+
+  /** Declares `owner` the owner of a drive's run command. */
+  control(device: string, owner: string): Unsubscribe {
+    this.devices.get(device)?.controllers.add(owner);
+    this.tell('setController', device, owner, true);
+    return () => {
+      this.devices.get(device)?.controllers.delete(owner);
+      this.tell('setController', device, owner, false);
+    };
+  }
+
+  subscribe<T extends keyof Topics>(topic: T, request: Topics[T]['request'], listener: Listener<T>): Unsubscribe {
+    const id = this.nextSubscription++;
+    const subscription = { topic, ...request } as Subscription;
+    this.subscriptions.set(id, { subscription, listener });
+    this.tell('subscribe', id, subscription);
+    return () => {
+      if (this.subscriptions.delete(id)) this.tell('unsubscribe', id);
+    };
+  }
+
+  /** Resolves once the drives have stopped and the engine has gone. */
+  async close(): Promise<void> {
+    this.closed = true;
+    this.restart?.cancel();
+    await this.connection?.close();
+  }
+
+  private call(method: Method, ...args: unknown[]): Promise<unknown> {
+    if (this.connection) return this.connection.call(method, args);
+    return Promise.reject(this.outage ?? new DriveError('OFFLINE', `${this.name}: the bus is closed`));
+  }
+
+  // These fail only where the device or the bus has failed, which is reported by itself.
+  private tell(method: Lasting, ...args: unknown[]): void {
+    this.call(method, ...args).catch(ignore);
+  }
+
+  private start(): void {
+    this.startedAtMs = this.clock.now();
+    this.outage = undefined;
+    const handlers = { onEvent: this.dispatch.bind(this), onEnd: this.onEnd.bind(this) };
+    this.connection = new Connection(this.settings, this.name, handlers, this.launch, this.clock);
+    for (const [device, { setup, controllers }] of this.devices) {
+      this.tell('addDevice', device, setup);
+      for (const owner of controllers) this.tell('setController', device, owner, true);
+    }
+    for (const [id, { subscription }] of this.subscriptions) this.tell('subscribe', id, subscription);
+  }
+
+  private dispatch([id, payload, dropped = 0]: QueuedEvent): void {
+    if (id === NOTICES) return this.onNotice(payload as Notice);
+    try {
+      this.subscriptions.get(id)?.listener(payload as never, dropped);
+    } catch (error) {
+      this.notice.emit({ notice: 'warning', text: `a node failed on an event: ${messageOf(error)}` });
+    }
+  }
+
+  private onNotice(notice: Notice): void {
+    const commanded = notice.notice === 'commanded' && this.devices.get(notice.device);
+    if (commanded) commanded.setup = { ...commanded.setup, inherited: true };
+    this.notice.emit(notice);
+  }
+
+  private onEnd(how: string, refusal: DriveError | undefined): void {
+    this.connection = undefined;
+    if (this.closed) return;
+    const outage = refusal ?? new DriveError('OFFLINE', `${this.name}: its engine ended (${how}) and is being started again`);
+    this.outage = outage;
+    this.notice.emit({ notice: 'wire', up: false, reason: outage.message, misconfigured: refusal !== undefined });
+    if (refusal) return;
+    this.announceOutage(outage.message);
+    if (this.clock.now() - this.startedAtMs > RESTART_MS.forgetAfter) this.restartMs = RESTART_MS.first;
+    this.restart = this.clock.after(this.restartMs, () => this.start());
+    this.restartMs = Math.min(this.restartMs * 2, RESTART_MS.longest);
+  }
+
+  /** A dead engine cannot say that its drives are gone. */
+  private announceOutage(reason: string): void {
+    for (const [id, { subscription }] of this.subscriptions) {
+      if (subscription.topic !== 'status' && subscription.topic !== 'link') continue;
+      for (const [device, { setup }] of this.devices) {
+        if (subscription.device !== undefined && subscription.device !== device) continue;
+        const gone = { drive: deviceName(setup.settings), online: false, reason };
+        const unknown = { atSpeed: false, speed: null, targetSpeed: null, fault: null, warnings: [], raw: {} };
+        const status: DriveStatus = { ...gone, state: 'offline', ...unknown };
+        const link: LinkReport = { event: 'lost', ...gone, time: this.clock.wallTime() };
+        this.dispatch([id, subscription.topic === 'status' ? status : link]);
+      }
+    }
+  }
+}

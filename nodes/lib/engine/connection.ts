@@ -1,0 +1,125 @@
+import type { Clock, Timer } from '../core/clock';
+import { DriveError } from '../core/errors';
+import type { Method } from './api';
+import type { Channel, Launch } from './engine-process';
+import { fromPlain, isStop, PING_MS, type FromEngine, type QueuedEvent } from './messages';
+import type { RawSettings } from './settings';
+
+/** Requests in flight on one bus. Setpoints get more room, since the newest must win; a stop has no limit. */
+export const REQUEST_LIMIT = 5000;
+export const COMMAND_LIMIT = 50_000;
+const LIMITED: readonly Method[] = ['read', 'write', 'list', 'act', 'actOnBus', 'scan', 'alarmHistory', 'clearAlarmHistory'];
+
+/** Messages that waited inside Node-RED during a stall come out within this time, and are void too. */
+const AFTER_STALL_MS = 100;
+const HUNG_AFTER_PINGS = 100;
+const CLOSE_LIMIT_MS = 14_500;
+
+export interface ConnectionHandlers {
+  onEvent(event: QueuedEvent): void;
+  /** `refusal` is set if the bus's settings cannot work. */
+  onEnd(how: string, refusal: DriveError | undefined): void;
+}
+
+/** The life of one engine process, seen from Node-RED. */
+export class Connection {
+  private readonly channel: Channel;
+  private readonly pending = new Map<number, { resolve(result: unknown): void; reject(error: DriveError): void }>();
+  private readonly ended: Promise<void>;
+  private readonly pinger: Timer;
+  private nextId = 1;
+  private epoch = 0;
+  private adoption?: Timer;
+  private unansweredPings = -Infinity;
+  private refusal?: DriveError;
+
+  constructor(
+    settings: RawSettings,
+    private readonly name: string,
+    private readonly handlers: ConnectionHandlers,
+    launch: Launch,
+    private readonly clock: Clock,
+  ) {
+    let markEnded: () => void;
+    this.ended = new Promise((resolve) => (markEnded = resolve));
+    this.channel = launch({
+      onMessage: (message) => this.receive(message),
+      onExit: (how) => {
+        this.end(how);
+        markEnded();
+      },
+    });
+    this.channel.send({ kind: 'open', settings });
+    this.pinger = clock.every(PING_MS, () => this.ping());
+  }
+
+  call(method: Method, args: unknown[]): Promise<unknown> {
+    return new Promise((resolve, reject) => {
+      if (this.pending.size >= REQUEST_LIMIT) this.requireRoom(method, args);
+      const id = this.nextId++;
+      try {
+        this.channel.send({ kind: 'call', id, epoch: this.epoch, method, args });
+      } catch {
+        throw new DriveError('INVALID', `${this.name}: the message holds something that is not plain data`);
+      }
+      this.pending.set(id, { resolve, reject });
+    });
+  }
+
+  async close(): Promise<void> {
+    this.channel.send({ kind: 'close' });
+    const limit = this.clock.after(CLOSE_LIMIT_MS, () => this.channel.kill());
+    await this.ended;
+    limit.cancel();
+  }
+
+  private requireRoom(method: Method, args: unknown[]): void {
+    const moves = (method === 'command' || method === 'writeProcessData') && !isStop(method, args);
+    if (LIMITED.includes(method) || (moves && this.pending.size >= COMMAND_LIMIT)) {
+      throw new DriveError('BUSY', `${this.name}: ${this.pending.size} requests are already waiting; send them more slowly`);
+    }
+  }
+
+  // Counted in pings and not in time, so that Node-RED's own stall is not blamed on the engine.
+  private ping(): void {
+    if (++this.unansweredPings > HUNG_AFTER_PINGS) this.channel.kill();
+    else this.channel.send({ kind: 'ping', epoch: this.epoch });
+  }
+
+  private receive(message: FromEngine): void {
+    this.unansweredPings = 0;
+    if (message.kind === 'pong') return this.adopt(message.epoch);
+    if (message.kind === 'opened') {
+      this.refusal = message.error && fromPlain(message.error);
+      if (this.refusal) this.channel.send({ kind: 'close' });
+      return;
+    }
+    for (const event of message.events) this.handlers.onEvent(event);
+    // Node-RED delivers messages on the next turn; the acknowledgement queues behind them.
+    if (message.events.length) this.clock.soon(() => this.channel.send({ kind: 'ack' }));
+    for (const [id, error, result] of message.replies) {
+      const request = this.pending.get(id);
+      this.pending.delete(id);
+      if (error) request?.reject(fromPlain(error));
+      else request?.resolve(result);
+    }
+  }
+
+  private adopt(epoch: number): void {
+    if (epoch === this.epoch) return;
+    this.adoption ??= this.clock.after(AFTER_STALL_MS, () => {
+      this.adoption = undefined;
+      this.epoch = epoch;
+      this.ping();
+    });
+  }
+
+  private end(how: string): void {
+    this.pinger.cancel();
+    this.adoption?.cancel();
+    const error = this.refusal ?? new DriveError('OFFLINE', `${this.name}: the bus closed before this request was answered`);
+    for (const request of this.pending.values()) request.reject(error);
+    this.pending.clear();
+    this.handlers.onEnd(how, this.refusal);
+  }
+}

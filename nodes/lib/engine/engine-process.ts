@@ -1,0 +1,41 @@
+import { fork } from 'node:child_process';
+import { join } from 'node:path';
+import { ignore } from '../core/errors';
+import type { FromEngine, ToEngine } from './messages';
+
+export interface Channel {
+  /** Throws if the message holds something that cannot be copied, such as a function. */
+  send(message: ToEngine): void;
+  kill(): void;
+}
+
+export interface ChannelHandlers {
+  onMessage(message: FromEngine): void;
+  /** Called once. */
+  onExit(how: string): void;
+}
+
+export type Launch = (handlers: ChannelHandlers) => Channel;
+
+export const launchEngine: Launch = (handlers) => {
+  const child = fork(join(__dirname, 'main.js'), [], {
+    // Node-RED's own flags, such as --inspect, are not for the engine.
+    execArgv: [],
+    serialization: 'advanced',
+    stdio: ['ignore', 'inherit', 'inherit', 'ipc'],
+    // Windows would otherwise end the engine together with Node-RED, before it has stopped the motors.
+    detached: process.platform === 'win32',
+  });
+  let exited = false;
+  const exit = (how: string): void => {
+    if (!exited) handlers.onExit(how);
+    exited = true;
+  };
+  child.on('message', (message) => handlers.onMessage(message as FromEngine));
+  child.on('exit', (code, signal) => exit(signal ?? `exit code ${code}`));
+  child.on('error', (error) => child.pid === undefined && exit(error.message));
+  return {
+    send: (message) => void (child.connected && child.send(message, ignore)),
+    kill: () => void child.kill('SIGKILL'),
+  };
+};

@@ -1,0 +1,52 @@
+import { DriveError, toDriveError, type ErrorCode } from '../core/errors';
+import { endsMotion, type Command } from '../drive/commands';
+import type { Method } from './api';
+import type { RawSettings } from './settings';
+
+/** How often Node-RED shows the engine that its event loop turns. */
+export const PING_MS = 100;
+
+/** The subscription id under which notices travel. */
+export const NOTICES = 0;
+
+export interface PlainError {
+  code: ErrorCode;
+  message: string;
+  cause?: number;
+  absent: boolean;
+}
+
+/** `epoch` counts Node-RED's stalls. A request from before the latest one is void. */
+export type ToEngine =
+  | { kind: 'open'; settings: RawSettings }
+  | { kind: 'call'; id: number; epoch: number; method: Method; args: unknown[] }
+  | { kind: 'ping'; epoch: number }
+  | { kind: 'ack' }
+  | { kind: 'close' };
+
+export type Reply = [id: number, error: PlainError | null, result?: unknown];
+export type QueuedEvent = [subscription: number, payload: unknown, dropped?: number];
+
+export type FromEngine =
+  | { kind: 'opened'; error?: PlainError }
+  | { kind: 'pong'; epoch: number }
+  | { kind: 'batch'; replies: Reply[]; events: QueuedEvent[] };
+
+export function toPlain(error: unknown): PlainError {
+  const { code, message, cause, absent } = toDriveError(error);
+  return { code, message, cause, absent };
+}
+
+export function fromPlain(error: PlainError): DriveError {
+  return new DriveError(error.code, error.message, error);
+}
+
+export function isStop(method: Method, args: readonly unknown[]): boolean {
+  return method === 'command' && endsMotion(args[1] as Command);
+}
+
+/** Whether a request could move a motor or change a drive. */
+export function changesDrive(method: Method, args: readonly unknown[]): boolean {
+  if (method === 'command') return !isStop(method, args) && (args[1] as Command).command !== 'status';
+  return ['write', 'writeProcessData', 'act', 'actOnBus', 'clearAlarmHistory'].includes(method);
+}

@@ -1,0 +1,104 @@
+import type { Clock } from '../core/clock';
+import { hasCode, toDriveError, type DriveError } from '../core/errors';
+import { Signal } from '../core/signal';
+import { describeSpan, type Span } from './request';
+import type { Poll } from './scheduler';
+import { covers, cut, mergeSpans, refusedForLength, singles } from './spans';
+import type { Unit } from './unit';
+
+const SILENT_PERIOD_MS = 250;
+
+/** One round of polled registers. */
+export interface Round {
+  /** Undefined where the unit refused. */
+  valuesOf(span: Span): number[] | undefined;
+  refusal?: DriveError;
+}
+
+export interface PollSettings {
+  spans: readonly Span[];
+  periodMs: number;
+  /** Where else to look for a register that the unit does not have. */
+  elsewhere?: (span: Span) => Span | undefined;
+}
+
+interface Step {
+  span: Span;
+  source: Span;
+  values?: number[];
+}
+
+/** Reads a unit's polled registers in as few requests as it allows, one request for each turn on the line. */
+export class Poller implements Poll {
+  readonly round = new Signal<Round>();
+  dueMs = 0;
+  private readonly steps: Step[];
+  private place = 0;
+  private startedMs = 0;
+  private refusal?: DriveError;
+  private restarts = 0;
+
+  constructor(
+    readonly unit: Unit,
+    private readonly settings: PollSettings,
+    private readonly clock: Clock,
+  ) {
+    this.steps = mergeSpans(settings.spans).map((span) => ({ span, source: span }));
+  }
+
+  /** Drops a half-read round, so that the next one shows nothing from before this moment. */
+  restart(delayMs = 0): void {
+    this.restarts++;
+    this.place = 0;
+    const wantedMs = this.clock.now() + delayMs;
+    this.dueMs = delayMs ? wantedMs : Math.min(this.dueMs, wantedMs);
+    this.unit.scheduler.wake();
+  }
+
+  async run(): Promise<void> {
+    const { restarts } = this;
+    const step = this.steps[this.place];
+    if (!step) return;
+    if (this.place === 0) [this.startedMs, this.refusal] = [this.clock.now(), undefined];
+    const done = await this.read(step);
+    if (restarts !== this.restarts) return;
+    this.dueMs = this.clock.now() + (this.unit.standing === 'silent' ? SILENT_PERIOD_MS : 0);
+    if (this.unit.standing === 'silent') this.place = 0;
+    if (!done || ++this.place < this.steps.length) return;
+    this.place = 0;
+    this.dueMs = Math.max(this.dueMs, this.startedMs + this.settings.periodMs);
+    this.round.emit({ valuesOf: (span) => this.valuesOf(span), refusal: this.refusal });
+  }
+
+  private async read(step: Step): Promise<boolean> {
+    try {
+      step.values = await this.unit.poll(step.source);
+      return step.values !== undefined;
+    } catch (error) {
+      step.values = undefined;
+      if (!hasCode(error, 'REJECTED')) return false;
+      const replacement = this.replace(step, error);
+      if (replacement) this.steps.splice(this.steps.indexOf(step), 1, ...replacement);
+      else this.refusal ??= toDriveError(error).about(describeSpan(step.span));
+      return !replacement;
+    }
+  }
+
+  private replace({ span, source }: Step, error: DriveError): Step[] | undefined {
+    if (refusedForLength(error, span)) {
+      const parts = this.settings.spans.filter((part) => covers(span, part));
+      const whole = parts.length < 2 || parts.some((part) => part.count === span.count);
+      return (whole ? singles(span) : parts).map((part) => ({ span: part, source: part }));
+    }
+    const other = error.absent && source === span && this.settings.elsewhere?.(span);
+    return other ? [{ span, source: other }] : undefined;
+  }
+
+  private valuesOf(span: Span): number[] | undefined {
+    const step = this.steps.find((each) => covers(each.span, span));
+    if (step) return step.values && cut(step.span, step.values, span);
+    if (span.count === 1) return undefined;
+    const values = singles(span).flatMap((single) => this.valuesOf(single) ?? []);
+    return values.length === span.count ? values : undefined;
+  }
+}

@@ -1,0 +1,144 @@
+import type { Clock, Timer } from '../core/clock';
+import { DriveError } from '../core/errors';
+import { QUEUE_LIMIT } from '../core/request-queue';
+import type { Channel } from './channel';
+
+/** While a poll is due, commands get this many turns in a row, so that a slider cannot starve a watchdog. */
+const COMMAND_TURNS = 3;
+/** On a line that polls alone would fill, a parameter gets the turn after this many of them. */
+const POLL_TURNS = 2;
+/** Calls to silent units take at most one part in this many of the line's time. */
+const SILENT_SHARE = 10;
+
+export type Lane = 'stop' | 'command' | 'parameter';
+/** `doubtful` has missed a reply; `silent` has missed several. */
+export type Standing = 'answering' | 'doubtful' | 'silent';
+
+interface Work {
+  readonly unit: { readonly standing: Standing };
+  /** Makes at most one transaction, and never rejects. */
+  run(): Promise<void>;
+}
+
+export interface Job extends Work {
+  reject(error: DriveError): void;
+}
+
+export interface Poll extends Work {
+  readonly dueMs: number;
+}
+
+/** Decides who has the line next: stops, then commands, polls and parameters. */
+export class Scheduler {
+  private readonly waiting: Record<Lane, Job[]> = { stop: [], command: [], parameter: [] };
+  private readonly polls = new Set<Poll>();
+  private busy = false;
+  private timer?: Timer;
+  private commandTurns = 0;
+  private pollTurns = 0;
+  private lastTimeoutMs = -Infinity;
+  private silentHeldUntilMs = -Infinity;
+
+  constructor(
+    private readonly channel: Channel,
+    private readonly clock: Clock,
+  ) {}
+
+  /** Throws `BUSY`. `first` puts the rest of a job that has begun ahead of its lane. */
+  add(lane: Lane, job: Job, first = false): void {
+    const jobs = this.waiting[lane];
+    if (first) jobs.unshift(job);
+    else if (jobs.length < QUEUE_LIMIT) jobs.push(job);
+    else throw new DriveError('BUSY', `${QUEUE_LIMIT} requests are already waiting; send them more slowly`);
+    this.wake();
+  }
+
+  setPoll(poll: Poll, present: boolean): void {
+    if (present) this.polls.add(poll);
+    else this.polls.delete(poll);
+    this.wake();
+  }
+
+  /** Ends the jobs that have not started: those of one unit, or all. */
+  rejectWaiting(error: DriveError, lanes: readonly Lane[], unit?: Work['unit']): void {
+    for (const lane of lanes) {
+      const ended = (job: Job): boolean => !unit || job.unit === unit;
+      const jobs = this.waiting[lane];
+      this.waiting[lane] = jobs.filter((job) => !ended(job));
+      for (const job of jobs.filter(ended)) job.reject(error);
+    }
+  }
+
+  /** A unit kept the line waiting for nothing. The others now catch up before that can happen again. */
+  noteTimeout(standing: Standing, wastedMs: number): void {
+    this.lastTimeoutMs = this.clock.now();
+    if (standing === 'silent') this.silentHeldUntilMs = this.lastTimeoutMs + wastedMs * (SILENT_SHARE - 1);
+  }
+
+  /** Call when a poll's time has changed. */
+  wake(): void {
+    if (this.busy) return;
+    this.busy = true;
+    this.timer?.cancel();
+    void this.work();
+  }
+
+  private async work(): Promise<void> {
+    for (;;) {
+      // The choice follows the silence, so that a stop that comes meanwhile is the next frame.
+      await this.channel.silence();
+      const next = this.choose();
+      if (!next) break;
+      await next.run();
+    }
+    this.busy = false;
+    const poll = this.earliestPoll(() => true);
+    if (poll) this.timer = this.clock.after(Math.max(1, this.dueMs(poll) - this.clock.now()), () => this.wake());
+  }
+
+  private choose(): Work | undefined {
+    const { stop, command, parameter } = this.waiting;
+    const behind = this.earliestPoll((poll) => poll.unit.standing === 'answering' && poll.dueMs <= this.lastTimeoutMs);
+    const earliest = behind ?? this.earliestPoll(() => true);
+    const poll = earliest && this.dueMs(earliest) <= this.clock.now() ? earliest : undefined;
+
+    const urgent = stop.findIndex(({ unit }) => !behind || unit.standing !== 'silent');
+    if (urgent >= 0) return stop.splice(urgent, 1)[0];
+    const parameterTurn = !behind && parameter.length > 0 && (!poll || this.pollTurns >= POLL_TURNS);
+    const commandMayGo = command[0] && (!behind || command[0].unit.standing === 'answering');
+    if (commandMayGo && (this.commandTurns < COMMAND_TURNS || !(poll || parameterTurn))) {
+      this.commandTurns++;
+      return command.shift();
+    }
+    if (parameterTurn) {
+      this.pollTurns = 0;
+      if (!poll) this.commandTurns = 0;
+      return parameter.shift();
+    }
+    this.commandTurns = 0;
+    this.pollTurns++;
+    return poll;
+  }
+
+  private dueMs({ unit, dueMs }: Poll): number {
+    if (unit.standing !== 'silent') return dueMs;
+    for (const other of this.polls) {
+      if (other.unit.standing === 'answering') return Math.max(dueMs, this.silentHeldUntilMs);
+    }
+    return dueMs;
+  }
+
+  private earliestPoll(eligible: (poll: Poll) => boolean): Poll | undefined {
+    if (this.channel.outage) return undefined;
+    let earliest: Poll | undefined;
+    let earliestMs = Infinity;
+    for (const poll of this.polls) {
+      const dueMs = eligible(poll) ? this.dueMs(poll) : Infinity;
+      // Silent units are all held until the same moment, and then take turns.
+      if (dueMs < earliestMs || (earliest && dueMs === earliestMs && poll.dueMs < earliest.dueMs)) {
+        [earliest, earliestMs] = [poll, dueMs];
+      }
+    }
+    return earliest;
+  }
+}

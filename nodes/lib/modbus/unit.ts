@@ -1,0 +1,203 @@
+import type { Clock } from '../core/clock';
+import { DriveError, hasCode, ignore, toDriveError } from '../core/errors';
+import { Signal } from '../core/signal';
+import type { Channel } from './channel';
+import { isBit, type Request, type Span, type Write } from './request';
+import type { Lane, Scheduler, Standing } from './scheduler';
+import { cut, join, refusedForLength, singles } from './spans';
+
+const MISSES_UNTIL_SILENT = 3;
+const READ_ATTEMPTS = 3;
+/** Leaves room for a USB adapter's latency timer. */
+const LEAST_PATIENCE_MS = 60;
+
+export interface SendOptions {
+  /** `parameter` unless given. */
+  lane?: Lane;
+  /** A request whose signal has aborted by its turn is never sent. */
+  signal?: AbortSignal;
+  timeoutMs?: number;
+}
+
+interface WaitingRead extends SendOptions {
+  span: Span;
+  /** Only reads with no write between them are merged. */
+  writesBefore: number;
+  attempts: number;
+  alone: boolean;
+  resolve(values: number[]): void;
+  reject(error: DriveError): void;
+}
+
+/** One address on the line: its requests, and whether it answers. */
+export class Unit {
+  /** Fires when it has missed several replies in a row. */
+  readonly fellSilent = new Signal<DriveError>();
+  lastHeardMs: number | undefined;
+  private readonly reads = new Set<WaitingRead>();
+  private misses = 0;
+  private writes = 0;
+  private pollPatienceMs: number;
+  private outage?: DriveError;
+  private closed = false;
+
+  constructor(
+    readonly address: number,
+    private readonly channel: Channel,
+    readonly scheduler: Scheduler,
+    private readonly clock: Clock,
+  ) {
+    this.pollPatienceMs = Math.min(2 * LEAST_PATIENCE_MS, channel.timing.responseTimeoutMs);
+  }
+
+  get standing(): Standing {
+    if (this.misses === 0) return 'answering';
+    return this.misses < MISSES_UNTIL_SILENT ? 'doubtful' : 'silent';
+  }
+
+  heard(): void {
+    this.lastHeardMs = this.clock.now();
+  }
+
+  /** Reads that wait together and touch go out as one. A read that gets no reply is tried again. */
+  async read(span: Span, options: SendOptions = {}): Promise<number[]> {
+    try {
+      return await new Promise((resolve, reject) => {
+        this.requireReachable(options.lane);
+        this.queueRead({ ...options, span, writesBefore: this.writes, attempts: 0, alone: false, resolve, reject });
+      });
+    } catch (error) {
+      if (!refusedForLength(error, span)) throw error;
+      const values: number[] = [];
+      for (const single of singles(span)) values.push(...(await this.read(single, options)));
+      return values;
+    }
+  }
+
+  /** Never sent twice: after a `TIMEOUT` the unit may or may not have acted. */
+  write(write: Write, { lane = 'parameter', signal, timeoutMs }: SendOptions = {}): Promise<void> {
+    return new Promise((resolve, reject) => {
+      this.requireReachable(lane);
+      this.writes++;
+      const run = async (): Promise<void> => {
+        try {
+          signal?.throwIfAborted();
+          await this.transact(write, timeoutMs);
+          resolve();
+        } catch (error) {
+          reject(toDriveError(error));
+        }
+      };
+      this.scheduler.add(lane, { unit: this, run, reject });
+    });
+  }
+
+  /**
+   * For a `Poll` that has the line. It waits only a few times the unit's usual delay, so that units
+   * that die together do not starve the others' watchdogs. Undefined means "not yet: call again".
+   */
+  poll(span: Span): Promise<number[] | undefined> {
+    return this.readOrResync(span, this.pollPatienceMs);
+  }
+
+  close(): void {
+    this.closed = true;
+    this.outage = new DriveError('OFFLINE', 'the device was closed');
+    this.scheduler.rejectWaiting(this.outage, ['command', 'parameter'], this);
+  }
+
+  private requireReachable(lane: Lane | undefined): void {
+    const outage = this.channel.outage ?? (lane === 'stop' && !this.closed ? undefined : this.outage);
+    if (outage) throw outage;
+  }
+
+  private queueRead(read: WaitingRead, again = false): void {
+    const reject = (error: DriveError): void => {
+      if (this.reads.delete(read)) read.reject(error);
+    };
+    this.scheduler.add(read.lane ?? 'parameter', { unit: this, run: () => this.runRead(read), reject }, again);
+    this.reads.add(read);
+  }
+
+  private async runRead(first: WaitingRead): Promise<void> {
+    if (!this.reads.delete(first)) return;
+    if (first.signal?.aborted) return first.reject(toDriveError(first.signal.reason));
+    const { span, batch } = this.gather(first);
+    try {
+      const values = await this.readOrResync(span, first.timeoutMs);
+      for (const read of batch.toReversed()) if (!values) this.queueRead(read, true);
+      for (const read of batch) if (values) read.resolve(cut(span, values, read.span));
+    } catch (caught) {
+      const error = toDriveError(caught);
+      for (const read of batch.toReversed()) {
+        const blameUnclear = error.code === 'REJECTED' && batch.length > 1;
+        const retry = error.code === 'TIMEOUT' && !this.outage && ++read.attempts < READ_ATTEMPTS;
+        read.alone ||= blameUnclear;
+        if (blameUnclear || retry) this.queueRead(read, true);
+        else read.reject(error);
+      }
+    }
+  }
+
+  private gather(first: WaitingRead): { span: Span; batch: WaitingRead[] } {
+    let { span } = first;
+    const batch = [first];
+    for (let size = first.alone ? 1 : 0; size < batch.length; ) {
+      size = batch.length;
+      for (const read of this.reads) {
+        const mergeable = !read.alone && read.writesBefore === first.writesBefore && !read.signal?.aborted;
+        const joined = mergeable && join(span, read.span);
+        if (!joined) continue;
+        span = joined;
+        batch.push(read);
+        this.reads.delete(read);
+      }
+    }
+    return { span, batch };
+  }
+
+  // A reply of another length cannot be the late one, and once it is here the late one cannot follow.
+  private async readOrResync(span: Span, patienceMs?: number): Promise<number[] | undefined> {
+    if (!this.channel.isAmbiguous(this.address, span)) return this.transact(span, patienceMs);
+    const step = isBit(span.space) ? 8 : 1;
+    const count = span.count > step ? span.count - step : span.count + step;
+    await this.transact({ ...span, count }, patienceMs).catch((error: unknown) =>
+      hasCode(error, 'REJECTED') ? ignore() : Promise.reject(toDriveError(error)),
+    );
+    return undefined;
+  }
+
+  private async transact(request: Request, patienceMs = this.channel.timing.responseTimeoutMs): Promise<number[]> {
+    const startMs = this.clock.now();
+    try {
+      const { values, latencyMs } = await this.channel.exchange(this.address, request, patienceMs);
+      this.answered();
+      this.setPatience(Math.max(3 * latencyMs, 0.9 * this.pollPatienceMs));
+      return values;
+    } catch (error) {
+      if (hasCode(error, 'REJECTED')) this.answered();
+      else if (hasCode(error, 'TIMEOUT')) this.missed(error, startMs);
+      throw error;
+    }
+  }
+
+  private answered(): void {
+    this.misses = 0;
+    if (!this.closed) this.outage = undefined;
+  }
+
+  private missed(error: DriveError, startMs: number): void {
+    this.scheduler.noteTimeout(this.standing, this.clock.now() - startMs);
+    this.setPatience(2 * this.pollPatienceMs);
+    // A late reply shows that it is alive, and only slow.
+    if (this.misses === 1 && (this.lastHeardMs ?? -Infinity) > startMs) return;
+    if (++this.misses < MISSES_UNTIL_SILENT || this.closed) return;
+    this.outage = new DriveError('OFFLINE', error.message, error);
+    this.scheduler.rejectWaiting(this.outage, ['command', 'parameter'], this);
+    this.fellSilent.emit(this.outage);
+  }
+
+  private setPatience(wantedMs: number): void {
+    this.pollPatienceMs = Math.min(Math.max(wantedMs, LEAST_PATIENCE_MS), this.channel.timing.responseTimeoutMs);
+  }
+}
