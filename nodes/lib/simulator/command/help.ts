@@ -1,0 +1,29 @@
+import { CONSOLE_HELP } from './console';
+import { SERVED_PROTOCOLS } from './protocols';
+
+const protocols = Object.entries(SERVED_PROTOCOLS).map(
+  ([name, { transports, profiles }]) =>
+    `  ${name.padEnd(11)}${transports.join(', ').padEnd(30)}${profiles.join(' ')}`,
+);
+
+export const HELP = `Usage: drive-simulator [options] [PROFILE[@ADDRESS]...]
+
+Serves simulated drives to any master. Each is commissioned and ready to run.
+
+  --protocol NAME      canopen unless given
+  --transport NAME     the protocol's first one unless given
+  --port PORT          an interface, a serial port, or [HOST:]PORT
+                       (127.0.0.1:29536 for socketcand and 127.0.0.1:5020 for tcp unless given)
+  --bitrate BITS       bit/s
+  --option KEY=VALUE   a bus or device option, such as parity=even; may be repeated
+  -h, --help
+
+  Protocol   Transports                    Drives unless named
+${protocols.join('\n')}
+
+Examples:
+  drive-simulator
+  drive-simulator --transport socketcan --port vcan0 fuji-opc-cop2@5 cia402@6
+  drive-simulator --protocol modbus --transport serial --port /dev/ttyUSB0
+
+${CONSOLE_HELP}`;
