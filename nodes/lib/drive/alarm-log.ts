@@ -48,7 +48,15 @@ export class AlarmLog {
   }
 
   private record(kind: AlarmEvent['event'], { code, mnemonic, text, severity }: Alarm): AlarmEvent {
-    const event = { event: kind, drive: this.drive, code, mnemonic, text, severity, time: this.clock.wallTime() };
+    const event = {
+      event: kind,
+      drive: this.drive,
+      code,
+      mnemonic,
+      text,
+      severity,
+      time: this.clock.wallTime(),
+    };
     this.recent = [event, ...this.recent.slice(0, HISTORY_LIMIT - 1)];
     this.event.emit(event);
     return event;

@@ -16,7 +16,12 @@ export class Arrival {
   private closerAtMs = 0;
   private reached = false;
 
-  update(targetRpm: number | undefined, feedback: Feedback | undefined, fullRpm: number, nowMs: number): void {
+  update(
+    targetRpm: number | undefined,
+    feedback: Feedback | undefined,
+    fullRpm: number,
+    nowMs: number,
+  ): void {
     if (targetRpm !== this.targetRpm || feedback?.state !== 'running') {
       this.targetRpm = targetRpm ?? NaN;
       this.closestRpm = Infinity;
@@ -28,7 +33,8 @@ export class Arrival {
       this.closestRpm = gapRpm;
       this.closerAtMs = nowMs;
     }
-    const settled = this.reached || (nowMs - this.closerAtMs >= SETTLED_MS && feedback.targetReached !== false);
+    const settled =
+      this.reached || (nowMs - this.closerAtMs >= SETTLED_MS && feedback.targetReached !== false);
     this.reached = gapRpm <= Math.max(1, fullRpm * EXACT) || (settled && gapRpm <= fullRpm * NEARBY);
   }
 
@@ -53,7 +59,10 @@ export async function approach(monitor: Monitor, way: Approach): Promise<void> {
     const distance = way.distance();
     if (!(distance < closest)) {
       const where = `${monitor.describeState()} at ${round(monitor.feedback?.speedRpm ?? 0)} rpm`;
-      throw new DriveError('TIMEOUT', `it came no closer to ${way.goal} in ${NO_PROGRESS_MS / 1000} s and is ${where}; check the load and the drive's limits`);
+      throw new DriveError(
+        'TIMEOUT',
+        `it came no closer to ${way.goal} in ${NO_PROGRESS_MS / 1000} s and is ${where}; check the load and the drive's limits`,
+      );
     }
     closest = distance;
     try {

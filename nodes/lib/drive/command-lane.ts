@@ -30,7 +30,9 @@ export class CommandLane {
     const last = this.waiting.at(-1);
     if (last?.job.absorb?.(job)) return last.done;
     if (this.waiting.length >= LANE_LIMIT) {
-      return Promise.reject(new DriveError('BUSY', `${LANE_LIMIT} commands are already waiting; send them more slowly`));
+      return Promise.reject(
+        new DriveError('BUSY', `${LANE_LIMIT} commands are already waiting; send them more slowly`),
+      );
     }
     const entry = { job } as Entry;
     entry.done = new Promise((resolve, reject) => Object.assign(entry, { resolve, reject }));

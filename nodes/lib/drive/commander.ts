@@ -65,7 +65,8 @@ export class Commander {
     if (halts) await this.servo.halt(reason, wait);
     else {
       const offered = kind !== 'halt' && (!monitor.online || motion.abilities().stops.includes(kind));
-      if (!offered && kind !== 'halt') keeper.warning.emit(`it has no ${STOP_NAMES[kind]}, so it stops on its ramp`);
+      if (!offered && kind !== 'halt')
+        keeper.warning.emit(`it has no ${STOP_NAMES[kind]}, so it stops on its ramp`);
       await keeper.stop(offered ? kind : 'ramp', reason, owner);
     }
     if (problem) throw new DriveError('INVALID', `it was stopped, but ${problem}`);
@@ -101,6 +102,8 @@ export class Commander {
     if (error.code === 'FAULTED') return monitor.nameFault(error);
     if (error.code !== 'TIMEOUT' || !monitor.online) return error;
     const reason = await motion.explain().catch(ignore);
-    return reason ? new DriveError('REJECTED', `${this.settings.name} ignores bus commands: ${reason}`) : error;
+    return reason
+      ? new DriveError('REJECTED', `${this.settings.name} ignores bus commands: ${reason}`)
+      : error;
   }
 }

@@ -82,7 +82,9 @@ function invalid(message: string): DriveError {
 }
 
 function notACommand(input: unknown): DriveError {
-  return invalid(`${quote(input)} is not a command; send run, stop, quick-stop, coast, reset, jog, status, or a speed such as 900 or "30 Hz"`);
+  return invalid(
+    `${quote(input)} is not a command; send run, stop, quick-stop, coast, reset, jog, status, or a speed such as 900 or "30 Hz"`,
+  );
 }
 
 function readUnit(input: unknown): SpeedUnit {
@@ -93,10 +95,12 @@ function readUnit(input: unknown): SpeedUnit {
 
 export function parseSpeed(input: unknown, unitField?: unknown): Speed {
   const quantity = parseQuantity(input);
-  if (!quantity) throw invalid(`${quote(input)} is not a speed; send a number of rpm, or text such as "30 Hz" or "50 %"`);
+  if (!quantity)
+    throw invalid(`${quote(input)} is not a speed; send a number of rpm, or text such as "30 Hz" or "50 %"`);
   const own = quantity.unit ? readUnit(quantity.unit) : undefined;
   const given = unitField === undefined ? undefined : readUnit(unitField);
-  if (own && given && own !== given) throw invalid(`the speed is in ${own} but the unit says ${given}; give one of them`);
+  if (own && given && own !== given)
+    throw invalid(`the speed is in ${own} but the unit says ${given}; give one of them`);
   return { value: quantity.value, unit: own ?? given ?? 'rpm' };
 }
 
@@ -111,7 +115,9 @@ export function parseRamps({ accel, decel }: Fields, defaults?: Ramps): Ramps | 
   const accelSeconds = readAmount('accel', accel, 's') ?? defaults?.accelSeconds;
   const decelSeconds = readAmount('decel', decel, 's') ?? defaults?.decelSeconds;
   if (Math.min(accelSeconds ?? 0, decelSeconds ?? 0) < 0) throw invalid('a ramp time cannot be negative');
-  return accelSeconds === undefined && decelSeconds === undefined ? undefined : { accelSeconds, decelSeconds };
+  return accelSeconds === undefined && decelSeconds === undefined
+    ? undefined
+    : { accelSeconds, decelSeconds };
 }
 
 function readFlag(name: string, input: unknown, fallback = false): boolean {
@@ -123,7 +129,8 @@ function readFlag(name: string, input: unknown, fallback = false): boolean {
 // A misspelt or unknown field ("sped", "direction") would otherwise start the motor in a way not meant.
 function refuseOtherFields(fields: Fields, known: readonly string[]): void {
   const other = Object.keys(fields).find((key) => !known.includes(key) && fields[key] !== undefined);
-  if (other !== undefined) throw invalid(`${quote(other)} is not part of this command; it takes ${known.join(', ')}`);
+  if (other !== undefined)
+    throw invalid(`${quote(other)} is not part of this command; it takes ${known.join(', ')}`);
 }
 
 function readSpeed({ speed, unit }: Fields): Speed | undefined {
@@ -131,7 +138,11 @@ function readSpeed({ speed, unit }: Fields): Speed | undefined {
   return speed === undefined ? undefined : parseSpeed(speed, unit);
 }
 
-function readSpeedCommand(command: SpeedCommand['command'], fields: Fields, defaults: CommandDefaults): SpeedCommand {
+function readSpeedCommand(
+  command: SpeedCommand['command'],
+  fields: Fields,
+  defaults: CommandDefaults,
+): SpeedCommand {
   refuseOtherFields(fields, SPEED_FIELDS);
   const speed = readSpeed(fields);
   const torquePercent = readAmount('torque', fields.torque, '%');
@@ -148,7 +159,12 @@ function readSpeedCommand(command: SpeedCommand['command'], fields: Fields, defa
 
 function readStop(kind: StopCommand['kind'], fields: Fields, defaults: CommandDefaults): StopCommand {
   try {
-    return { command: 'stop', kind, ramps: parseRamps(fields), wait: readFlag('wait', fields.wait, defaults.wait) };
+    return {
+      command: 'stop',
+      kind,
+      ramps: parseRamps(fields),
+      wait: readFlag('wait', fields.wait, defaults.wait),
+    };
   } catch (error) {
     return { command: 'stop', kind, wait: false, problem: (error as DriveError).message };
   }
@@ -158,7 +174,9 @@ function readMove(fields: Fields, defaults: CommandDefaults): MoveCommand {
   refuseOtherFields(fields, MOVE_FIELDS);
   const position = parseNumber(fields.position);
   if (position === undefined || (position | 0) !== position) {
-    throw invalid(`position is ${quote(fields.position)}; it must be a whole number of the drive's units that fits in 32 bits`);
+    throw invalid(
+      `position is ${quote(fields.position)}; it must be a whole number of the drive's units that fits in 32 bits`,
+    );
   }
   return {
     command: 'move',
@@ -172,13 +190,18 @@ function readMove(fields: Fields, defaults: CommandDefaults): MoveCommand {
 
 function readSimulate({ event, code }: Fields): Command {
   const number = code === undefined ? undefined : parseNumber(code);
-  if (code !== undefined && (number === undefined || number < 0)) throw invalid(`code is ${quote(code)}; it must be a number`);
+  if (code !== undefined && (number === undefined || number < 0))
+    throw invalid(`code is ${quote(code)}; it must be a number`);
   return { command: 'simulate', event: commandWord(event), code: number };
 }
 
 /** "Quick Stop", "quick_stop" and "quick-stop" are one word. Anything but text gives "". */
 export function commandWord(input: unknown): string {
-  return typeof input === 'string' ? tidy(input).toLowerCase().replace(/[\s_]+/g, '-') : '';
+  return typeof input === 'string'
+    ? tidy(input)
+        .toLowerCase()
+        .replace(/[\s_]+/g, '-')
+    : '';
 }
 
 function toFields(payload: unknown): Fields {

@@ -79,12 +79,16 @@ export class Drive {
 
   /** Rule 6: the node that started the drive is gone. */
   dismiss(owner: string): void {
-    if (this.keeper?.run?.owners.has(owner)) this.keeper.stopBecause('the node that started the drive was removed');
+    if (this.keeper?.run?.owners.has(owner))
+      this.keeper.stopBecause('the node that started the drive was removed');
   }
 
   async command(command: MotionCommand, owner: string): Promise<DriveStatus> {
     if (!this.commander) {
-      throw new DriveError('UNSUPPORTED', `the ${this.settings.profile} profile takes no drive commands; pick a drive's profile, or use sdo and pdo-out`);
+      throw new DriveError(
+        'UNSUPPORTED',
+        `the ${this.settings.profile} profile takes no drive commands; pick a drive's profile, or use sdo and pdo-out`,
+      );
     }
     this.requireWritable();
     await this.commander.execute(command, owner);
@@ -143,7 +147,11 @@ export class Drive {
     const { alarms } = this.device;
     this.requireWritable();
     if (alarms?.history) {
-      if (!alarms.clearHistory) throw new DriveError('UNSUPPORTED', 'its alarm history cannot be cleared over the bus; use the keypad');
+      if (!alarms.clearHistory)
+        throw new DriveError(
+          'UNSUPPORTED',
+          'its alarm history cannot be cleared over the bus; use the keypad',
+        );
       this.monitor.requireOnline();
       await alarms.clearHistory();
     }
@@ -159,12 +167,17 @@ export class Drive {
   }
 
   private updateCustody(): void {
-    if (this.keeper) this.keeper.stopIfFoundRunning = !this.settings.watchOnly && (this.commandedBefore || this.controllers.size > 0);
+    if (this.keeper)
+      this.keeper.stopIfFoundRunning =
+        !this.settings.watchOnly && (this.commandedBefore || this.controllers.size > 0);
   }
 
   private requireWritable(): void {
     if (this.settings.watchOnly) {
-      throw new DriveError('CONFIG', 'it is set to "watch only"; turn that off in the device\'s settings to command it');
+      throw new DriveError(
+        'CONFIG',
+        'it is set to "watch only"; turn that off in the device\'s settings to command it',
+      );
     }
   }
 }

@@ -25,7 +25,10 @@ export class JogTimer {
     this.interrupted &&= now - this.repeatedAtMs < this.timeoutMs;
     this.repeatedAtMs = now;
     if (!this.interrupted) return;
-    throw this.keeper.monitor.obstacle() ?? new DriveError('SUPERSEDED', 'the jog was interrupted; let go, then jog again');
+    throw (
+      this.keeper.monitor.obstacle() ??
+      new DriveError('SUPERSEDED', 'the jog was interrupted; let go, then jog again')
+    );
   }
 
   repeat(run: Run): void {

@@ -32,7 +32,8 @@ export function speedLimits(abilities: Abilities, settings: DeviceSettings): Spe
 export function toRpm({ value, unit }: Speed, abilities: Abilities): number {
   if (unit === 'rpm') return value;
   if (unit === '%') return (value * abilities.maxSpeedRpm) / 100;
-  if (!abilities.rpmPerHz) throw new DriveError('UNSUPPORTED', 'this drive has no speed in Hz; send rpm or %');
+  if (!abilities.rpmPerHz)
+    throw new DriveError('UNSUPPORTED', 'this drive has no speed in Hz; send rpm or %');
   return value * abilities.rpmPerHz;
 }
 
@@ -46,7 +47,10 @@ function checkSpeed(speedRpm: number, abilities: Abilities, settings: DeviceSett
     throw new DriveError('INVALID', `${asked} is beyond ${whose}, ${round(maxRpm)} rpm; send a lower speed`);
   }
   if (size > 0 && size < minRpm - ROUNDING_RPM) {
-    throw new DriveError('INVALID', `${asked} is below the drive's minimum, ${round(minRpm)} rpm; send a higher speed`);
+    throw new DriveError(
+      'INVALID',
+      `${asked} is below the drive's minimum, ${round(minRpm)} rpm; send a higher speed`,
+    );
   }
 }
 
@@ -61,13 +65,20 @@ export function checkDemand(demand: Demand, abilities: Abilities, settings: Devi
     throw new DriveError('UNSUPPORTED', 'this drive has no torque mode; send a speed');
   }
   if (Math.abs(signed) > abilities.maxTorquePercent) {
-    throw new DriveError('INVALID', `${signed} % torque is beyond the drive's maximum, ${round(abilities.maxTorquePercent)} %`);
+    throw new DriveError(
+      'INVALID',
+      `${signed} % torque is beyond the drive's maximum, ${round(abilities.maxTorquePercent)} %`,
+    );
   }
 }
 
 export function checkRamps(ramps: Ramps | undefined, { rampSeconds }: Abilities): void {
   if (!ramps) return;
-  if (!rampSeconds) throw new DriveError('UNSUPPORTED', "this drive's ramps cannot be set over the bus; leave out accel and decel");
+  if (!rampSeconds)
+    throw new DriveError(
+      'UNSUPPORTED',
+      "this drive's ramps cannot be set over the bus; leave out accel and decel",
+    );
   for (const seconds of [ramps.accelSeconds, ramps.decelSeconds]) {
     if (seconds !== undefined && (seconds < rampSeconds.min || seconds > rampSeconds.max)) {
       const range = `${round(rampSeconds.min, 3)} to ${round(rampSeconds.max, 3)} s`;

@@ -18,7 +18,10 @@ export class Monitor {
   /** `report` is fresh feedback. */
   readonly changed = new Signal<'report' | 'link' | 'alarms'>();
   /** Why the device cannot be used; undefined while it is online. */
-  outage: DriveError | undefined = new DriveError('OFFLINE', 'it has not answered yet; wait until it is online');
+  outage: DriveError | undefined = new DriveError(
+    'OFFLINE',
+    'it has not answered yet; wait until it is online',
+  );
   alarms: readonly Alarm[] = [];
   private latest?: Feedback;
   private contacted = false;
@@ -73,14 +76,20 @@ export class Monitor {
   describeState(): string {
     const words = Object.entries(this.feedback?.raw ?? {})
       .slice(0, 2)
-      .map(([name, value]) => `${name} ${Number.isInteger(value) && Number(value) >= 0 ? `${hex(Number(value))}h` : value}`);
+      .map(
+        ([name, value]) =>
+          `${name} ${Number.isInteger(value) && Number(value) >= 0 ? `${hex(Number(value))}h` : value}`,
+      );
     return words.length ? `${this.state} (${words.join(', ')})` : this.state;
   }
 
   /** Why the drive cannot start, if it cannot. */
   obstacle(): DriveError | undefined {
     if (this.state === 'safe-off') {
-      return new DriveError('REJECTED', `it is in ${this.describeState()}: safe torque off is active; close the STO circuit, then send run again`);
+      return new DriveError(
+        'REJECTED',
+        `it is in ${this.describeState()}: safe torque off is active; close the STO circuit, then send run again`,
+      );
     }
     if (this.state !== 'fault') return this.outage;
     const alarm = this.fault ? `, with ${describeAlarm(this.fault)}` : '';
@@ -96,9 +105,16 @@ export class Monitor {
   }
 
   /** Judges only by what happens from now on. */
-  async waitUntil(test: (what: 'report' | 'link' | 'alarms') => boolean, timeoutMs: number, signal?: AbortSignal): Promise<void> {
+  async waitUntil(
+    test: (what: 'report' | 'link' | 'alarms') => boolean,
+    timeoutMs: number,
+    signal?: AbortSignal,
+  ): Promise<void> {
     const onTimeout = (): DriveError =>
-      new DriveError('TIMEOUT', `it did not follow the command within ${timeoutMs / 1000} s and is ${this.describeState()}; check the drive's command source`);
+      new DriveError(
+        'TIMEOUT',
+        `it did not follow the command within ${timeoutMs / 1000} s and is ${this.describeState()}; check the drive's command source`,
+      );
     await waitFor(this.changed, test, { clock: this.clock, timeoutMs, onTimeout, signal });
   }
 
@@ -111,7 +127,11 @@ export class Monitor {
     if (link.event === 'state') return;
     if (link.event === 'online') this.outage = undefined;
     else if (link.event === 'lost') this.outage = link.reason;
-    else this.outage = new DriveError('OFFLINE', 'it restarted and is being set up again; send the command again once it is online');
+    else
+      this.outage = new DriveError(
+        'OFFLINE',
+        'it restarted and is being set up again; send the command again once it is online',
+      );
     this.contacted ||= link.event !== 'rebooted';
     this.changed.emit('link');
   }

@@ -25,7 +25,11 @@ export interface Reading {
 }
 
 /** `address` is text that `find` reads back. `index` and `subindex` are there for CANopen and EtherCAT. */
-export type ListedParameter = Omit<Parameter, 'address'> & { address: string; index?: number; subindex?: number };
+export type ListedParameter = Omit<Parameter, 'address'> & {
+  address: string;
+  index?: number;
+  subindex?: number;
+};
 
 export function listed({ address, ...rest }: Parameter): ListedParameter {
   const place = address.space === 'object' ? { index: address.index, subindex: address.subindex } : {};
@@ -38,7 +42,15 @@ const READS_AT_ONCE = 16;
 function reading(parameter: Parameter, dataType: number, value: Value): Reading {
   const { name, code, meanings } = parameter;
   const meaning = typeof value === 'number' ? meanings?.[value] : undefined;
-  return { address: formatAddress(parameter.address), name, code, dataType, value, scaled: scaledOf(parameter, value), meaning };
+  return {
+    address: formatAddress(parameter.address),
+    name,
+    code,
+    dataType,
+    value,
+    scaled: scaledOf(parameter, value),
+    meaning,
+  };
 }
 
 /** Reads and writes parameters by the names that users type. */
@@ -67,7 +79,8 @@ export class Parameters {
     const writes = [];
     for (const request of requests) {
       const found = this.resolve(request);
-      if (found.access === 'ro' || found.access === 'const') throw new DriveError('INVALID', `${labelOf(found)} is read-only`);
+      if (found.access === 'ro' || found.access === 'const')
+        throw new DriveError('INVALID', `${labelOf(found)} is read-only`);
       const dataType = found.dataType ?? (await this.guessType(found, request.value));
       const parameter = { ...found, dataType };
       writes.push({ parameter, ...toWire(parameter, dataType, request.value) });
@@ -76,11 +89,17 @@ export class Parameters {
     const done: Reading[] = [];
     for (const { parameter, value, data } of writes) {
       try {
-        await this.raw.writeParameter({ parameter, value }, owner, (signal) => this.device.write(parameter, data, signal));
+        await this.raw.writeParameter({ parameter, value }, owner, (signal) =>
+          this.device.write(parameter, data, signal),
+        );
       } catch (error) {
         const failure = this.naming(parameter, error);
         if (done.length === 0) throw failure;
-        throw new DriveError(failure.code, `${failure.message} (the ${done.length} before it were written)`, failure);
+        throw new DriveError(
+          failure.code,
+          `${failure.message} (the ${done.length} before it were written)`,
+          failure,
+        );
       }
       done.push(reading(parameter, parameter.dataType, value));
     }
@@ -108,7 +127,10 @@ export class Parameters {
     if (value instanceof Uint8Array) return typeOfLength(0);
     const { dataType } = await this.readOne(parameter);
     if (typeInfo(dataType).kind === 'unsigned' && !(Number(value) < 0)) return dataType;
-    throw new DriveError('INVALID', `the type of ${labelOf(parameter)} is not known; give msg.dataType, such as INTEGER16`);
+    throw new DriveError(
+      'INVALID',
+      `the type of ${labelOf(parameter)} is not known; give msg.dataType, such as INTEGER16`,
+    );
   }
 
   private naming(parameter: Parameter, error: unknown): DriveError {

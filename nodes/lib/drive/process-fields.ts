@@ -7,7 +7,11 @@ import { fieldBits, type ProcessField, type ProcessValues } from '../dictionary/
 import type { RawValue } from './raw-writes';
 import { toWire } from './values';
 
-function byParameter(fields: readonly ProcessField[], name: string, dictionary: Dictionary): ProcessField | undefined {
+function byParameter(
+  fields: readonly ProcessField[],
+  name: string,
+  dictionary: Dictionary,
+): ProcessField | undefined {
   try {
     const address = formatAddress(dictionary.find(name).address);
     return fields.find(({ parameter }) => formatAddress(parameter.address) === address);
@@ -17,7 +21,11 @@ function byParameter(fields: readonly ProcessField[], name: string, dictionary: 
 }
 
 /** Finds a field by its key, or by any name or address of its parameter. */
-export function findField(fields: readonly ProcessField[], name: string, dictionary: Dictionary): ProcessField {
+export function findField(
+  fields: readonly ProcessField[],
+  name: string,
+  dictionary: Dictionary,
+): ProcessField {
   const field =
     fields.find(({ key }) => key === name) ??
     fields.find(({ key }) => foldName(key) === foldName(name)) ??
@@ -50,6 +58,7 @@ export function checkOutputs(
     values[field.key] = value;
     written.push({ parameter, value });
   }
-  if (written.length === 0) throw new DriveError('INVALID', 'the payload names no value; send an object such as {name: 1}');
+  if (written.length === 0)
+    throw new DriveError('INVALID', 'the payload names no value; send an object such as {name: 1}');
   return { values, written };
 }

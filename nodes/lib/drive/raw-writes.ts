@@ -51,7 +51,10 @@ export class RawWrites {
     const run = this.keeper?.run;
     for (const { parameter, value } of written) {
       if (parameter.guardsLink && run) {
-        throw new DriveError('BUSY', `${labelOf(parameter)} decides what happens on a lost link; stop the drive before changing it`);
+        throw new DriveError(
+          'BUSY',
+          `${labelOf(parameter)} decides what happens on a lost link; stop the drive before changing it`,
+        );
       }
       if (!parameter.runBits || !this.keeper) continue;
       const stopsOwnRun = run?.kind === 'raw' && !meansRun(parameter, Number(value));
@@ -63,13 +66,24 @@ export class RawWrites {
     return this.write([written], owner, send, () => send(NEVER_ABORTED));
   }
 
-  writeProcessData(processData: ProcessData, values: ProcessValues, written: readonly RawValue[], owner: string): Promise<void> {
+  writeProcessData(
+    processData: ProcessData,
+    values: ProcessValues,
+    written: readonly RawValue[],
+    owner: string,
+  ): Promise<void> {
     const send: Send = (signal) => processData.write(values, signal);
-    const sendSetpoints = (): Promise<void> => this.keeper?.lane.submit(new SetpointJob(processData, values)) ?? send(NEVER_ABORTED);
+    const sendSetpoints = (): Promise<void> =>
+      this.keeper?.lane.submit(new SetpointJob(processData, values)) ?? send(NEVER_ABORTED);
     return this.write(written, owner, send, sendSetpoints);
   }
 
-  private async write(written: readonly RawValue[], owner: string, send: Send, sendPlain: () => Promise<void>): Promise<void> {
+  private async write(
+    written: readonly RawValue[],
+    owner: string,
+    send: Send,
+    sendPlain: () => Promise<void>,
+  ): Promise<void> {
     this.check(written);
     const { keeper } = this;
     const runWords = written.filter(({ parameter }) => parameter.runBits);
@@ -85,7 +99,13 @@ export class RawWrites {
     this.setpointWritten ||= hasSetpoint;
   }
 
-  private run(keeper: RunKeeper, run: Run, signal: AbortSignal, send: Send, hasSetpoint: boolean): Promise<void> {
+  private run(
+    keeper: RunKeeper,
+    run: Run,
+    signal: AbortSignal,
+    send: Send,
+    hasSetpoint: boolean,
+  ): Promise<void> {
     if (run.phase !== 'accepted') return send(signal);
     const prepare = async (): Promise<void> => {
       // The drive may still hold a target from an earlier run.

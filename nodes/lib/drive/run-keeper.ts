@@ -56,12 +56,17 @@ export class RunKeeper {
   /** True where a setpoint is sure not to move the motor against our will. */
   get idle(): boolean {
     if (this.run || this.stopper.kind) return false;
-    return this.monitor.state === 'stopped' || (this.monitor.state === 'running' && this.monitor.feedback?.remote === false);
+    return (
+      this.monitor.state === 'stopped' ||
+      (this.monitor.state === 'running' && this.monitor.feedback?.remote === false)
+    );
   }
 
   /** Admits a command that may start the motor, or throws the reason why not. */
   accept(kind: Run['kind'], owner: string): Run {
-    const obstacle = this.closing ? new DriveError('OFFLINE', 'the device is closing') : this.monitor.obstacle();
+    const obstacle = this.closing
+      ? new DriveError('OFFLINE', 'the device is closing')
+      : this.monitor.obstacle();
     if (obstacle) throw obstacle;
     if (this.stopper.kind === 'quick' && this.monitor.moving) {
       throw new DriveError('BUSY', 'it is making a quick stop; send the command again once it has stopped');
@@ -70,14 +75,22 @@ export class RunKeeper {
     if (run.kind === 'jog' && kind === 'speed') run.kind = kind;
     if (run.kind !== kind) {
       if (run.kind === 'raw' || kind === 'raw') throw twoOwners();
-      throw new DriveError('BUSY', `it is running under a ${run.kind} command; stop it before sending a ${kind} command`);
+      throw new DriveError(
+        'BUSY',
+        `it is running under a ${run.kind} command; stop it before sending a ${kind} command`,
+      );
     }
     run.owners.add(owner);
     return run;
   }
 
   /** In the lane: arms the watchdog, calls `send`, and with `confirm` waits for the drive to run. */
-  async start(run: Run, signal: AbortSignal, steps: { prepare?(): Promise<void>; send(): Promise<void> }, confirm = true): Promise<void> {
+  async start(
+    run: Run,
+    signal: AbortSignal,
+    steps: { prepare?(): Promise<void>; send(): Promise<void> },
+    confirm = true,
+  ): Promise<void> {
     try {
       await this.stopper.settled();
       signal.throwIfAborted();
@@ -113,8 +126,9 @@ export class RunKeeper {
   /** A stop that no message asked for. */
   stopBecause(cause: string): void {
     if (!this.run) return;
-    this.stop('ramp', new DriveError('SUPERSEDED', `the command was cancelled because ${cause}`)).catch((error: DriveError) =>
-      this.warning.emit(`the stop sent because ${cause} is not confirmed: ${error.message}`),
+    this.stop('ramp', new DriveError('SUPERSEDED', `the command was cancelled because ${cause}`)).catch(
+      (error: DriveError) =>
+        this.warning.emit(`the stop sent because ${cause} is not confirmed: ${error.message}`),
     );
   }
 
@@ -131,10 +145,16 @@ export class RunKeeper {
       monitor.requireOnline();
       const fault = monitor.state === 'fault' && !faultedBefore && monitor.obstacle();
       if (fault) throw fault;
-      if (monitor.moving && this.run) throw new DriveError('SUPERSEDED', 'it was started again before it came to rest');
+      if (monitor.moving && this.run)
+        throw new DriveError('SUPERSEDED', 'it was started again before it came to rest');
       return !monitor.moving;
     };
-    return approach(monitor, { arrived, distance: () => Math.abs(monitor.feedback?.speedRpm ?? 0), goal: 'standstill', signal });
+    return approach(monitor, {
+      arrived,
+      distance: () => Math.abs(monitor.feedback?.speedRpm ?? 0),
+      goal: 'standstill',
+      signal,
+    });
   }
 
   /** Rule 6. If the stop is not confirmed, the watchdog stays armed and stops the drive when we go. */
@@ -188,7 +208,12 @@ export class RunKeeper {
       const mayTurn = (this.run && this.run.phase !== 'accepted') || this.stopper.kind;
       this.end(outage);
       if (mayTurn && this.commanded) this.stopper.stopBlindly();
-    } else if (!outage && state === 'running' && (this.stopIfFoundRunning || this.commanded) && feedback?.remote !== false) {
+    } else if (
+      !outage &&
+      state === 'running' &&
+      (this.stopIfFoundRunning || this.commanded) &&
+      feedback?.remote !== false
+    ) {
       this.warning.emit('it was found running with no fresh command, and is being stopped');
       this.armed = true;
       this.stop('ramp', new DriveError('SUPERSEDED', 'the drive was found running')).catch(ignore);
@@ -208,7 +233,9 @@ export class RunKeeper {
     const stoppedItself = run.phase === 'confirmed' && monitor.state !== 'running';
     const obstacle = monitor.obstacle();
     if (obstacle || wentLocal || stoppedItself) {
-      const cause = wentLocal ? 'it was switched to local control' : `it stopped by itself and is ${monitor.describeState()}`;
+      const cause = wentLocal
+        ? 'it was switched to local control'
+        : `it stopped by itself and is ${monitor.describeState()}`;
       this.end(obstacle ?? new DriveError('REJECTED', `${cause}; send run again when it is ready`));
       this.motion.withdraw();
     } else if (monitor.state === 'running') {
@@ -219,5 +246,8 @@ export class RunKeeper {
 }
 
 export function twoOwners(): DriveError {
-  return new DriveError('CONFIG', 'its run command has one owner: use either drive-control, or pdo-out and sdo, to run it');
+  return new DriveError(
+    'CONFIG',
+    'its run command has one owner: use either drive-control, or pdo-out and sdo, to run it',
+  );
 }

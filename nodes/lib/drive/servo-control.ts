@@ -35,7 +35,11 @@ export class ServoControl {
     monitor.requireOnline();
     const speedRpm = speed && toRpm(speed, motion.abilities());
     if (speedRpm !== undefined) {
-      if (speedRpm <= 0) throw new DriveError('INVALID', "a move's speed must be above zero; the position gives the direction");
+      if (speedRpm <= 0)
+        throw new DriveError(
+          'INVALID',
+          "a move's speed must be above zero; the position gives the direction",
+        );
       checkDemand({ speedRpm }, motion.abilities(), this.settings);
     }
     checkRamps(ramps, motion.abilities());

@@ -27,7 +27,8 @@ class SpeedJob implements Job {
     this.starts ??= later.starts;
     this.sendsDemand ||= later.sendsDemand;
     if (later.ramps) {
-      const { accelSeconds = this.ramps?.accelSeconds, decelSeconds = this.ramps?.decelSeconds } = later.ramps;
+      const { accelSeconds = this.ramps?.accelSeconds, decelSeconds = this.ramps?.decelSeconds } =
+        later.ramps;
       this.ramps = { accelSeconds, decelSeconds };
     }
     return true;
@@ -89,14 +90,22 @@ export class SpeedControl {
     const demand = this.checkedDemand(command);
     const run = this.admit(command, demand, owner);
     const { signal } = keeper.lane;
-    await keeper.lane.submit(new SpeedJob((job, own) => this.apply(job, own), run, command.ramps, demand !== undefined));
+    await keeper.lane.submit(
+      new SpeedJob((job, own) => this.apply(job, own), run, command.ramps, demand !== undefined),
+    );
     const targetRpm = rpmOf(demand);
     if (!command.wait || targetRpm === undefined) return;
     if (run) signal.throwIfAborted();
     if (keeper.run?.kind === 'speed') await this.awaitSpeed(targetRpm, signal);
   }
 
-  private checkedDemand({ command, speed, fallbackSpeed, torquePercent, ramps }: SpeedCommand): Demand | undefined {
+  private checkedDemand({
+    command,
+    speed,
+    fallbackSpeed,
+    torquePercent,
+    ramps,
+  }: SpeedCommand): Demand | undefined {
     const abilities = this.keeper.motion.abilities();
     const chosen = speed ?? (command === 'run' && !this.setpoint ? fallbackSpeed : undefined);
     let demand: Demand | undefined;
@@ -120,7 +129,10 @@ export class SpeedControl {
     }
     const running = keeper.run?.kind;
     if (command === 'set' && demand && (running === 'speed' || running === 'torque') && running !== kind) {
-      throw new DriveError('BUSY', `it is running under a ${running} command; stop it before sending a ${kind}`);
+      throw new DriveError(
+        'BUSY',
+        `it is running under a ${running} command; stop it before sending a ${kind}`,
+      );
     }
     const run = command === 'run' ? keeper.accept(kind, owner) : undefined;
     if (demand !== STANDSTILL) this.setpoint = demand ?? this.setpoint;
@@ -160,13 +172,16 @@ export class SpeedControl {
     const { monitor } = this.keeper;
     if (this.waiting?.targetRpm === targetRpm && this.waiting.signal === signal) return this.waiting.done;
     const arrived = (): boolean => {
-      if (this.targetRpm !== targetRpm) throw new DriveError('SUPERSEDED', `a newer setpoint replaced ${round(targetRpm)} rpm`);
+      if (this.targetRpm !== targetRpm)
+        throw new DriveError('SUPERSEDED', `a newer setpoint replaced ${round(targetRpm)} rpm`);
       return this.atSpeed;
     };
     const distance = (): number => Math.abs((monitor.feedback?.speedRpm ?? 0) - targetRpm);
-    const done = approach(monitor, { arrived, distance, goal: `${round(targetRpm)} rpm`, signal }).finally(() => {
-      if (this.waiting?.done === done) this.waiting = undefined;
-    });
+    const done = approach(monitor, { arrived, distance, goal: `${round(targetRpm)} rpm`, signal }).finally(
+      () => {
+        if (this.waiting?.done === done) this.waiting = undefined;
+      },
+    );
     this.waiting = { targetRpm, signal, done };
     return done;
   }

@@ -8,7 +8,13 @@ export interface Scaled {
   unit: string;
 }
 
-const UNIT_SPELLINGS: Readonly<Record<string, string>> = { 'r/min': 'rpm', 'min-1': 'rpm', sec: 's', percent: '%', degc: '°c' };
+const UNIT_SPELLINGS: Readonly<Record<string, string>> = {
+  'r/min': 'rpm',
+  'min-1': 'rpm',
+  sec: 's',
+  percent: '%',
+  degc: '°c',
+};
 
 function foldUnit(unit: string): string {
   const folded = unit.normalize('NFKC').toLowerCase().replace(/\s/g, '');
@@ -28,11 +34,19 @@ export function scaledOf({ unit, scale = 1 }: Parameter, value: Value): Scaled |
 function unscale({ unit, scale = 1 }: Parameter, input: unknown, wholeSteps: boolean): unknown {
   const quantity = parseQuantity(input);
   if (!quantity?.unit) return input;
-  if (!unit) throw new DriveError('INVALID', `its unit is not known, so ${quote(input)} cannot be converted; send the bare value`);
-  if (foldUnit(quantity.unit) !== foldUnit(unit)) throw new DriveError('INVALID', `it is in ${unit}, not in ${quantity.unit}`);
+  if (!unit)
+    throw new DriveError(
+      'INVALID',
+      `its unit is not known, so ${quote(input)} cannot be converted; send the bare value`,
+    );
+  if (foldUnit(quantity.unit) !== foldUnit(unit))
+    throw new DriveError('INVALID', `it is in ${unit}, not in ${quantity.unit}`);
   const steps = tidyProduct(quantity.value / scale);
   if (wholeSteps && !Number.isInteger(steps)) {
-    throw new DriveError('INVALID', `${quote(input)} is not a whole number of its steps of ${tidyProduct(scale)} ${unit}`);
+    throw new DriveError(
+      'INVALID',
+      `${quote(input)} is not a whole number of its steps of ${tidyProduct(scale)} ${unit}`,
+    );
   }
   return steps;
 }
@@ -49,7 +63,11 @@ function checkRange(parameter: Parameter, value: Value): void {
 }
 
 /** Checks what a user wants to write, and gives it as a typed value and as bytes. */
-export function toWire(parameter: Parameter, dataType: number, input: unknown): { value: Value; data: Buffer } {
+export function toWire(
+  parameter: Parameter,
+  dataType: number,
+  input: unknown,
+): { value: Value; data: Buffer } {
   try {
     const { kind } = typeInfo(dataType);
     const numeric = kind === 'signed' || kind === 'unsigned' || kind === 'real';

@@ -41,7 +41,14 @@ export interface HealthReport extends BusHealth {
   up: boolean;
   reason?: string;
   pcapLinkType: number;
-  devices: { id: string; drive: string; address: number; online: boolean; state?: string; silentMs?: number }[];
+  devices: {
+    id: string;
+    drive: string;
+    address: number;
+    online: boolean;
+    state?: string;
+    silentMs?: number;
+  }[];
   engine: { pid: number; memoryBytes: number; cpuMs: number };
 }
 

@@ -8,7 +8,15 @@ import type { DriveStatus } from '../drive/status';
 import type { Alarm } from '../model/device';
 import type { Fieldbus, WireState } from '../model/fieldbus';
 import type { BusSettings, Protocol } from '../model/settings';
-import type { DeviceFacts, DeviceSetup, EngineApi, HealthReport, Notice, ScanResult, Subscription } from './api';
+import type {
+  DeviceFacts,
+  DeviceSetup,
+  EngineApi,
+  HealthReport,
+  Notice,
+  ScanResult,
+  Subscription,
+} from './api';
 import { Devices } from './devices';
 import { NOTICES } from './messages';
 import type { Publish } from './outbox';
@@ -61,7 +69,12 @@ export class Bus implements EngineApi {
     master.wire.on((wire) => {
       this.wire = wire;
       const reason = wire.up ? undefined : wire.reason;
-      notify({ notice: 'wire', up: wire.up, reason: reason?.message, misconfigured: reason?.code === 'CONFIG' });
+      notify({
+        notice: 'wire',
+        up: wire.up,
+        reason: reason?.message,
+        misconfigured: reason?.code === 'CONFIG',
+      });
     });
     master.open();
   }
@@ -87,7 +100,8 @@ export class Bus implements EngineApi {
     return this.on(device, (drive) => {
       if (command.command === 'status') return drive.status();
       if (command.command !== 'simulate') return drive.command(command, owner);
-      if (!this.simulated) throw new DriveError('UNSUPPORTED', 'simulate works only on a bus whose transport is the simulator');
+      if (!this.simulated)
+        throw new DriveError('UNSUPPORTED', 'simulate works only on a bus whose transport is the simulator');
       this.simulated.inject(drive.settings.address, command.event, command.code);
       return drive.status();
     });
@@ -137,7 +151,9 @@ export class Bus implements EngineApi {
   async actOnBus(name: string, argument?: unknown): Promise<unknown> {
     try {
       const action = findAction(this.master.actions, name);
-      await Promise.all(this.devices.entries().map(([id]) => this.on(id, (drive) => drive.prepareFor(name, action))));
+      await Promise.all(
+        this.devices.entries().map(([id]) => this.on(id, (drive) => drive.prepareFor(name, action))),
+      );
       return await action.run(argument);
     } catch (error) {
       throw toDriveError(error).about(this.settings.name);

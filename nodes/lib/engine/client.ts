@@ -21,6 +21,8 @@ export type Listener<T extends keyof Topics> = (event: Topics[T]['event'], dropp
 export class EngineClient {
   readonly notice = new Signal<Notice>();
   readonly name: string;
+  /** Why the bus's settings cannot work, once the engine has said so. */
+  refusal?: DriveError;
   private connection?: Connection;
   private outage?: DriveError;
   private closed = false;
@@ -28,7 +30,10 @@ export class EngineClient {
   private restartMs = RESTART_MS.first;
   private startedAtMs = 0;
   private readonly devices = new Map<string, { setup: DeviceSetup; controllers: Set<string> }>();
-  private readonly subscriptions = new Map<number, { subscription: Subscription; listener: (event: never, dropped: number) => void }>();
+  private readonly subscriptions = new Map<
+    number,
+    { subscription: Subscription; listener: (event: never, dropped: number) => void }
+  >();
   private nextSubscription = NOTICES + 1;
 
   constructor(
@@ -66,7 +71,11 @@ export class EngineClient {
     };
   }
 
-  subscribe<T extends keyof Topics>(topic: T, request: Topics[T]['request'], listener: Listener<T>): Unsubscribe {
+  subscribe<T extends keyof Topics>(
+    topic: T,
+    request: Topics[T]['request'],
+    listener: Listener<T>,
+  ): Unsubscribe {
     const id = this.nextSubscription++;
     const subscription = { topic, ...request } as Subscription;
     this.subscriptions.set(id, { subscription, listener });
@@ -123,9 +132,17 @@ export class EngineClient {
   private onEnd(how: string, refusal: DriveError | undefined): void {
     this.connection = undefined;
     if (this.closed) return;
-    const outage = refusal ?? new DriveError('OFFLINE', `${this.name}: its engine ended (${how}) and is being started again`);
+    const outage =
+      refusal ??
+      new DriveError('OFFLINE', `${this.name}: its engine ended (${how}) and is being started again`);
     this.outage = outage;
-    this.notice.emit({ notice: 'wire', up: false, reason: outage.message, misconfigured: refusal !== undefined });
+    this.refusal = refusal;
+    this.notice.emit({
+      notice: 'wire',
+      up: false,
+      reason: outage.message,
+      misconfigured: refusal !== undefined,
+    });
     if (refusal) return;
     this.announceOutage(outage.message);
     if (this.clock.now() - this.startedAtMs > RESTART_MS.forgetAfter) this.restartMs = RESTART_MS.first;
@@ -140,7 +157,14 @@ export class EngineClient {
       for (const [device, { setup }] of this.devices) {
         if (subscription.device !== undefined && subscription.device !== device) continue;
         const gone = { drive: deviceName(setup.settings), online: false, reason };
-        const unknown = { atSpeed: false, speed: null, targetSpeed: null, fault: null, warnings: [], raw: {} };
+        const unknown = {
+          atSpeed: false,
+          speed: null,
+          targetSpeed: null,
+          fault: null,
+          warnings: [],
+          raw: {},
+        };
         const status: DriveStatus = { ...gone, state: 'offline', ...unknown };
         const link: LinkReport = { event: 'lost', ...gone, time: this.clock.wallTime() };
         this.dispatch([id, subscription.topic === 'status' ? status : link]);

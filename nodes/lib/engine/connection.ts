@@ -8,7 +8,16 @@ import type { RawSettings } from './settings';
 /** Requests in flight on one bus. Setpoints get more room, since the newest must win; a stop has no limit. */
 export const REQUEST_LIMIT = 5000;
 export const COMMAND_LIMIT = 50_000;
-const LIMITED: readonly Method[] = ['read', 'write', 'list', 'act', 'actOnBus', 'scan', 'alarmHistory', 'clearAlarmHistory'];
+const LIMITED: readonly Method[] = [
+  'read',
+  'write',
+  'list',
+  'act',
+  'actOnBus',
+  'scan',
+  'alarmHistory',
+  'clearAlarmHistory',
+];
 
 /** Messages that waited inside Node-RED during a stall come out within this time, and are void too. */
 const AFTER_STALL_MS = 100;
@@ -24,7 +33,10 @@ export interface ConnectionHandlers {
 /** The life of one engine process, seen from Node-RED. */
 export class Connection {
   private readonly channel: Channel;
-  private readonly pending = new Map<number, { resolve(result: unknown): void; reject(error: DriveError): void }>();
+  private readonly pending = new Map<
+    number,
+    { resolve(result: unknown): void; reject(error: DriveError): void }
+  >();
   private readonly ended: Promise<void>;
   private readonly pinger: Timer;
   private nextId = 1;
@@ -76,7 +88,10 @@ export class Connection {
   private requireRoom(method: Method, args: unknown[]): void {
     const moves = (method === 'command' || method === 'writeProcessData') && !isStop(method, args);
     if (LIMITED.includes(method) || (moves && this.pending.size >= COMMAND_LIMIT)) {
-      throw new DriveError('BUSY', `${this.name}: ${this.pending.size} requests are already waiting; send them more slowly`);
+      throw new DriveError(
+        'BUSY',
+        `${this.name}: ${this.pending.size} requests are already waiting; send them more slowly`,
+      );
     }
   }
 
@@ -117,7 +132,9 @@ export class Connection {
   private end(how: string): void {
     this.pinger.cancel();
     this.adoption?.cancel();
-    const error = this.refusal ?? new DriveError('OFFLINE', `${this.name}: the bus closed before this request was answered`);
+    const error =
+      this.refusal ??
+      new DriveError('OFFLINE', `${this.name}: the bus closed before this request was answered`);
     for (const request of this.pending.values()) request.reject(error);
     this.pending.clear();
     this.handlers.onEnd(how, this.refusal);

@@ -70,7 +70,10 @@ export class Devices {
     const settings = readDeviceSettings(raw, this.catalog, description);
     const other = this.drives.get(id) ?? this.at(settings.address);
     if (other) {
-      throw new DriveError('CONFIG', `${other.settings.name} has address ${settings.address} too; give each device on a bus its own`);
+      throw new DriveError(
+        'CONFIG',
+        `${other.settings.name} has address ${settings.address} too; give each device on a bus its own`,
+      );
     }
     const device = findProfile(this.catalog, settings.profile).create(this.master, settings, this.clock);
     try {

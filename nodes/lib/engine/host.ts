@@ -84,7 +84,10 @@ export class Host {
     this.outbox.hold(true);
     const cause = `Node-RED did not respond for ${flowTimeoutMs / 1000} s`;
     bus.stopAll(cause);
-    const notice: Notice = { notice: 'warning', text: `${cause}, so the drives were stopped; they need a new run command` };
+    const notice: Notice = {
+      notice: 'warning',
+      text: `${cause}, so the drives were stopped; they need a new run command`,
+    };
     this.outbox.publish(NOTICES, notice, false);
   }
 
@@ -92,7 +95,10 @@ export class Host {
     try {
       const bus = this.bus as Bus;
       if (epoch !== this.epoch && changesDrive(method, args)) {
-        throw new DriveError('SUPERSEDED', `${bus.settings.name}: Node-RED stalled beyond the flow timeout, which voids this command; send it again`);
+        throw new DriveError(
+          'SUPERSEDED',
+          `${bus.settings.name}: Node-RED stalled beyond the flow timeout, which voids this command; send it again`,
+        );
       }
       const result = await (bus[method] as (...rest: unknown[]) => Promise<unknown>).apply(bus, args);
       this.outbox.reply([id, null, result]);

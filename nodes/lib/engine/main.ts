@@ -21,7 +21,9 @@ function shutDown(exitCode: number): void {
   host.close().then(leave, leave);
 }
 
-process.on('message', (message: ToEngine) => (message.kind === 'close' ? shutDown(0) : host.receive(message)));
+process.on('message', (message: ToEngine) =>
+  message.kind === 'close' ? shutDown(0) : host.receive(message),
+);
 process.on('disconnect', () => shutDown(0));
 // Ctrl-C and service managers signal the whole process group.
 for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(signal, () => shutDown(0));

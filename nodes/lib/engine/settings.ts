@@ -44,7 +44,8 @@ export function deviceName(raw: RawSettings): string {
 function readBitrate(input: unknown, { bitrates }: Catalog): number {
   if (!bitrates) return 0;
   const bitrate = readNumber('Bit rate', input, { min: 1, max: 1e9, default: bitrates.default });
-  if (!bitrates.choices.includes(bitrate)) throw badSetting('Bit rate', input, `one of ${bitrates.choices.join(', ')} bit/s`);
+  if (!bitrates.choices.includes(bitrate))
+    throw badSetting('Bit rate', input, `one of ${bitrates.choices.join(', ')} bit/s`);
   return bitrate;
 }
 
@@ -52,7 +53,8 @@ function readBitrate(input: unknown, { bitrates }: Catalog): number {
 export function readBusSettings(raw: RawSettings, catalog: Catalog): BusSettings {
   const transport = readChoice('Transport', raw.transport, catalog.transports);
   const port = transport === 'simulator' ? '' : tidy(readText(raw.port));
-  if (transport !== 'simulator' && !port) throw badSetting('Port', raw.port, PORT_EXAMPLES[transport] ?? 'set');
+  if (transport !== 'simulator' && !port)
+    throw badSetting('Port', raw.port, PORT_EXAMPLES[transport] ?? 'set');
   return {
     name: busName(raw),
     protocol: readProtocol(raw),
@@ -65,17 +67,30 @@ export function readBusSettings(raw: RawSettings, catalog: Catalog): BusSettings
 }
 
 export function findProfile<P extends ProfileInfo>(catalog: Catalog<P>, input: unknown): P {
-  const id = readChoice(`Profile (on ${catalog.label})`, input, catalog.profiles.map((profile) => profile.id));
+  const id = readChoice(
+    `Profile (on ${catalog.label})`,
+    input,
+    catalog.profiles.map((profile) => profile.id),
+  );
   const profile = catalog.profiles.find((each) => each.id === id);
   if (!profile) throw new DriveError('CONFIG', `there is no profile ${id}`);
   return profile;
 }
 
 /** Throws `CONFIG`. */
-export function readDeviceSettings(raw: RawSettings, catalog: Catalog, description?: DeviceDescription): DeviceSettings {
+export function readDeviceSettings(
+  raw: RawSettings,
+  catalog: Catalog,
+  description?: DeviceDescription,
+): DeviceSettings {
   const profile = findProfile(catalog, raw.profile);
-  const optional = (label: string, input: unknown, min: number, max: number, fractional = false): number | undefined =>
-    isBlank(input) ? undefined : readNumber(label, input, { min, max, fractional });
+  const optional = (
+    label: string,
+    input: unknown,
+    min: number,
+    max: number,
+    fractional = false,
+  ): number | undefined => (isBlank(input) ? undefined : readNumber(label, input, { min, max, fractional }));
   return {
     name: deviceName(raw),
     address: readNumber(catalog.addresses.label.en, raw.address, catalog.addresses),

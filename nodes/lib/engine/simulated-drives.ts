@@ -28,13 +28,19 @@ export class SimulatedDrives {
   furnishIfEmpty({ profiles, addresses }: Catalog): boolean {
     if (this.byAddress.size > 0) return false;
     const first = Math.max(1, addresses.min);
-    profiles.filter(({ isDrive }) => isDrive).forEach(({ id }, place) => this.add({ profile: id, address: first + place }));
+    profiles
+      .filter(({ isDrive }) => isDrive)
+      .forEach(({ id }, place) => this.add({ profile: id, address: first + place }));
     return true;
   }
 
   inject(address: number, name: string, code: number | undefined): void {
     const event = SIMULATED_EVENTS.find((known) => known === name);
-    if (!event) throw new DriveError('INVALID', `${quote(name)} is not an event; simulate one of ${SIMULATED_EVENTS.join(', ')}`);
+    if (!event)
+      throw new DriveError(
+        'INVALID',
+        `${quote(name)} is not an event; simulate one of ${SIMULATED_EVENTS.join(', ')}`,
+      );
     this.at(address)?.inject(event, code);
   }
 }

@@ -47,7 +47,8 @@ export function feedStatus(
       return;
     }
     endWaitForName(status.state !== 'fault');
-    if (situationOf(status) !== situation || (!pause && JSON.stringify(status) !== JSON.stringify(sent))) send(status);
+    if (situationOf(status) !== situation || (!pause && JSON.stringify(status) !== JSON.stringify(sent)))
+      send(status);
   };
 
   const unsubscribe = drive.monitor.changed.on(update);

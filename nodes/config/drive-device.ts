@@ -1,0 +1,102 @@
+import type { NodeAPI } from 'node-red';
+import { hasCode, toDriveError } from '../lib/core/errors';
+import { Signal, type Unsubscribe } from '../lib/core/signal';
+import { isBlank } from '../lib/core/text';
+import type { DeviceSetup, LinkReport } from '../lib/engine/api';
+import { deviceName } from '../lib/engine/settings';
+import {
+  deployedDevices,
+  findConfigNode,
+  missingConfigNode,
+  type BusNode,
+  type Condition,
+  type Config,
+  type DeviceNode,
+} from '../runtime/config-nodes';
+import { about, Journal } from '../runtime/journal';
+import { conditionStatus } from '../runtime/status';
+
+function setupOf(RED: NodeAPI, { settings }: DeviceNode): DeviceSetup {
+  if (isBlank(settings.eds)) return { settings };
+  const eds = findConfigNode(RED, 'drive-eds', settings.eds);
+  if (!eds) throw missingConfigNode('drive-eds', settings.eds);
+  return { settings, description: eds.describe(settings) };
+}
+
+function conditionOf({ event, online, misconfigured, reason }: LinkReport): Condition {
+  if (online) return { state: 'online' };
+  return event === 'lost'
+    ? { state: misconfigured ? 'misconfigured' : 'offline', reason }
+    : { state: 'connecting' };
+}
+
+/** Puts the device on its bus, and reports what becomes of it. A fault of the whole bus is the bus's to log. */
+function join(
+  node: DeviceNode,
+  bus: BusNode,
+  setup: DeviceSetup,
+  report: (condition: Condition) => void,
+): Unsubscribe[] {
+  const { client } = bus;
+  const journal = new Journal(node);
+  client.addDevice(node.id, setup).catch((error: unknown) => {
+    if (!hasCode(error, 'CONFIG')) return;
+    if (error !== client.refusal) journal.error(error.message);
+    report({ state: 'misconfigured', reason: error.message });
+  });
+  const onLink = (link: LinkReport): void => {
+    if (link.event === 'state') return;
+    const condition = conditionOf(link);
+    if (condition.reason && !bus.condition.reason) {
+      journal[link.misconfigured ? 'error' : 'warn'](about(node.driveName, condition.reason));
+    }
+    report(condition);
+  };
+  return [
+    client.subscribe('link', { device: node.id }, onLink),
+    client.notice.on((notice) => {
+      if (notice.notice === 'warning' && notice.device === node.id)
+        journal.warn(about(node.driveName, notice.text));
+    }),
+  ];
+}
+
+export = (RED: NodeAPI): void => {
+  function DriveDevice(this: DeviceNode, config: Config): void {
+    RED.nodes.createNode(this, config);
+    const changed = new Signal<Condition>();
+    Object.assign(this, {
+      driveName: deviceName(config),
+      settings: { ...config },
+      changed,
+      condition: { state: 'connecting' },
+    });
+    deployedDevices.add(this);
+    const report = (condition: Condition): void => {
+      this.condition = condition;
+      this.status(conditionStatus(condition));
+      changed.emit(condition);
+    };
+
+    let subscriptions: Unsubscribe[] = [];
+    try {
+      const bus = findConfigNode(RED, 'drive-bus', config.bus);
+      if (!bus) throw missingConfigNode('drive-bus', config.bus);
+      subscriptions = join(this, bus, setupOf(RED, this), report);
+      this.bus = bus;
+    } catch (error) {
+      this.problem = toDriveError(error, 'CONFIG').about(this.driveName);
+      this.error(this.problem.message);
+      report({ state: 'misconfigured', reason: this.problem.message });
+    }
+
+    const leave = async (): Promise<void> => {
+      await this.bus?.client.removeDevice(this.id);
+      for (const unsubscribe of subscriptions) unsubscribe();
+      deployedDevices.delete(this);
+    };
+    this.on('close', (done: () => void) => void leave().then(done));
+  }
+
+  RED.nodes.registerType('drive-device', DriveDevice);
+};
