@@ -44,6 +44,8 @@ export class FujiInverter {
   readonly claims = { run: false, speed: false };
   /** Holds the output at zero speed with the run command on. Call `update` after a change. */
   halted = false;
+  /** The EN terminals are open. */
+  safeOff = false;
   private values: Map<string, number>;
   private readonly saved: Map<string, number>;
   private readonly linkLoss: LinkLossTimer;
@@ -174,6 +176,13 @@ export class FujiInverter {
     this.update();
   }
 
+  /** `sto` and `sto-release`. There is no alarm, and a run bit that is still set starts the motor again. */
+  setSafeOff(safeOff: boolean): void {
+    this.safeOff = safeOff;
+    if (safeOff) this.motor.coast();
+    this.update();
+  }
+
   /** A run bit that is still set starts the motor again. */
   reset(): void {
     this.clearAlarm();
@@ -228,7 +237,7 @@ export class FujiInverter {
   }
 
   private commandedDirection(): number {
-    if (this.alarm || this.override || !this.runFromBus) return 0;
+    if (this.alarm || this.safeOff || this.override || !this.runFromBus) return 0;
     const word = this.get('S06');
     return (word & Command.FWD) - ((word & Command.REV) >> 1);
   }
@@ -249,11 +258,19 @@ export class FujiInverter {
       this.tally.lastingChanges += word;
       return;
     }
+    if (name === 'H03' && word === 1) return this.initialise();
     this.values.set(name, word);
     // y97 = 1 keeps writes from the bus out of non-volatile memory.
     if ((this.get('y97') === 1 && name !== 'y97') || word === (this.saved.get(name) ?? factoryValue(name)))
       return;
     this.saved.set(name, word);
+    this.tally.lastingChanges++;
+  }
+
+  /** H03 = 1. It brings y98 back to 0. */
+  private initialise(): void {
+    this.saved.clear();
+    this.values.clear();
     this.tally.lastingChanges++;
   }
 
