@@ -50,6 +50,8 @@ export interface Abilities {
   noReverseReason?: string;
   /** Missing where there is no torque mode. */
   maxTorquePercent?: number;
+  /** Set when its torque mode cannot be used as things are: the cause and the remedy. */
+  noTorqueReason?: string;
   /** Missing where ramps cannot be set. */
   rampSeconds?: { min: number; max: number };
   /** Any other kind of stop becomes a ramp stop, with a warning. */
