@@ -54,7 +54,11 @@ class SlcanConnection implements CanConnection {
     // An earlier user may have left half a line and an open channel, so either answer is fine here.
     await this.ask('');
     await this.ask('C');
-    if ((await this.ask(this.setBitrate)) === SLCAN_ERROR) {
+    // A slow adapter's refusal of `C` can arrive now, so only a second refusal counts.
+    if (
+      (await this.ask(this.setBitrate)) === SLCAN_ERROR &&
+      (await this.ask(this.setBitrate)) === SLCAN_ERROR
+    ) {
       throw new DriveError(
         'CONFIG',
         `the adapter on ${path} refuses ${bitrate} bit/s; choose another bit rate`,

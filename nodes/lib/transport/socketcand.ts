@@ -103,7 +103,12 @@ class SocketcandConnection implements CanConnection {
   }
 }
 
-export function socketcandAdapter(input: string, bitrate: number, clock: Clock): CanAdapter {
+export function socketcandAdapter(
+  input: string,
+  bitrate: number,
+  clock: Clock,
+  open = connectTcp,
+): CanAdapter {
   const { host, port, bus = 'can0' } = parseSocketcandAddress(input);
   const server = formatHostPort({ host, port });
   return {
@@ -114,7 +119,7 @@ export function socketcandAdapter(input: string, bitrate: number, clock: Clock):
     connect: (events) =>
       new Promise((resolve) => {
         const settle = (): void => resolve(connection);
-        const socket = connectTcp({ host, port, noDelay: true });
+        const socket = open({ host, port, noDelay: true });
         const connection = new SocketcandConnection(socket, { server, bus }, events, clock, settle);
         events.signal.addEventListener('abort', settle);
       }),

@@ -1,0 +1,101 @@
+const assert = require('node:assert/strict');
+const { EventEmitter } = require('node:events');
+const { socketcandAdapter } = require('#lib/transport/socketcand');
+const { frameOf } = require('#test/can-text');
+const { VirtualClock } = require('#test/virtual-clock');
+const { watchedPort } = require('./watched-port');
+
+const SERVER = { '< open can1 >': '< ok >', '< rawmode >': '< ok >', '< echo >': '< echo >' };
+
+class FakeSocket extends EventEmitter {
+  writable = true;
+  writableLength = 0;
+  written = [];
+
+  constructor(clock, server) {
+    super();
+    Object.assign(this, { clock, server });
+    clock.after(1, () => this.say(server.greeting));
+  }
+
+  say = (text = '') => this.emit('data', Buffer.from(text));
+  end = () => this.finish('orderly');
+  destroy = () => this.finish('destroyed');
+  resetAndDestroy = () => this.finish('reset');
+
+  write(text) {
+    this.written.push(text);
+    this.clock.after(1, () => this.say(this.server.replies[text]));
+  }
+
+  finish(ending) {
+    this.ending ??= ending;
+    this.clock.soon(() => this.emit('close'));
+  }
+}
+
+async function setUp({ address = 'gateway/can1', ...rest } = {}) {
+  const [clock, sockets] = [new VirtualClock(), []];
+  const server = { greeting: '< hi >', replies: SERVER, ...rest };
+  const open = () => sockets[sockets.push(new FakeSocket(clock, server)) - 1];
+  const watched = watchedPort(socketcandAdapter(address, 125000, clock, open), clock);
+  await clock.until(() => watched.states.length > 0);
+  return { clock, server, sockets, ...watched };
+}
+
+describe('socketcand', () => {
+  it('opens the interface in raw mode and carries frames', async () => {
+    const { sockets, port, frames } = await setUp();
+    port.send(frameOf('201#0F00'));
+    assert.deepEqual(sockets[0].written, ['< open can1 >', '< rawmode >', '< send 201 2 0F 00 >']);
+    for (const piece of ['< frame 181 1.5 37', '06 >< frame 080 1.6  >< frame 181 1.7 370 >'])
+      sockets[0].say(piece);
+    assert.deepEqual([frames, port.counters().errorFrames], [['181#3706', '080#'], 1]);
+  });
+
+  it('refuses a remote frame, which it would otherwise send as data', async () => {
+    assert.equal((await setUp()).port.send(frameOf('701#R1')), false);
+  });
+
+  it('names an interface that the server lacks, and a server that is none', async () => {
+    const lacking = await setUp({
+      address: 'gateway',
+      replies: { '< open can0 >': '< error could not open bus >' },
+    });
+    assert.match(lacking.states[0], /^CONFIG: the socketcand server at gateway:29536 does not offer can0/);
+    assert.match((await setUp({ greeting: 'SSH-2.0\r\n' })).states[0], /^OFFLINE: .* does not answer/);
+  });
+
+  it('resets a dead connection, so that TCP does not deliver old commands late, and reconnects', async () => {
+    const { clock, server, sockets, port, states } = await setUp();
+    await clock.advance(10000);
+    server.replies = {};
+    port.send(frameOf('201#0F00'));
+    await clock.until(() => states.length > 1, 2000);
+    server.replies = SERVER;
+    await clock.advance(200);
+    assert.deepEqual([sockets[0].ending, states.at(-1)], ['reset', 'up']);
+    assert.deepEqual(sockets[1].written, ['< open can1 >', '< rawmode >']);
+  });
+
+  it('piles nothing onto a socket that is backed up', async () => {
+    const { clock, sockets, port } = await setUp();
+    sockets[0].writableLength = 1;
+    port.send(frameOf('201#0F00'));
+    await clock.advance(1000);
+    assert.ok(!sockets[0].written.some((text) => text.includes('send')));
+    assert.equal(port.counters().dropped, 1);
+  });
+
+  it('reports bus-off at the server', async () => {
+    const { sockets, states } = await setUp();
+    sockets[0].say('< error 040 1.5 >');
+    assert.match(states[1], /gateway:29536\/can1 is bus-off/);
+  });
+
+  it('closes in good order, so that a last stop arrives', async () => {
+    const { clock, sockets, port, states } = await setUp();
+    await clock.settle(port.close());
+    assert.deepEqual([sockets[0].ending, states, clock.pendingTimers], ['orderly', ['up'], 0]);
+  });
+});
