@@ -21,6 +21,8 @@ export interface LineTiming {
   extraSilenceMs: number;
   /** The longest that a unit may think before it answers. */
   responseTimeoutMs: number;
+  /** The adapter hands back what is sent. The echo of a write would pass for its reply. */
+  echo?: boolean;
 }
 
 export interface Reply {
@@ -54,9 +56,10 @@ export class Channel {
   private readonly ledger = new Ledger();
   private readonly framing: Framing;
   private readonly characterMs: number;
-  private readonly silenceMs: number;
+  readonly silenceMs: number;
   private pending?: Pending;
   private quietSinceMs = -Infinity;
+  private echoBytes = 0;
   private framesSent = 0;
   private framesReceived = 0;
   private load = { sinceMs: 0, busyMs: 0, percent: 0 };
@@ -101,13 +104,18 @@ export class Channel {
     return !this.framing.numbered && this.ledger.isAmbiguous(this.codec.encode(unit, read), this.clock.now());
   }
 
+  /** How long a request and its reply take on the serial line, with the silence between them. */
+  wireMs(request: Request, requestBytes = 8): number {
+    const replyBytes = 'count' in request ? 5 + replyDataBytes(request) : 8;
+    return (requestBytes + replyBytes + 3.5) * this.characterMs;
+  }
+
   /** Sends at once, so the caller awaits `silence` first. `patienceMs` excludes the time on the wire. */
   exchange(unit: number, request: Request, patienceMs: number): Promise<Reply> {
     return new Promise((resolve, reject) => {
       if (this.outage) throw this.outage;
       const frame = this.codec.encode(unit, request);
-      const replyBytes = 'count' in request ? 5 + replyDataBytes(request) : 8;
-      const wireMs = (frame.length + replyBytes + 3.5) * this.characterMs;
+      const wireMs = this.wireMs(request, frame.length);
       const sentMs = this.clock.now();
       const finish = (outcome: Buffer | DriveError): void => {
         timer.cancel();
@@ -125,6 +133,7 @@ export class Channel {
       });
       this.pending = { request: frame, finish };
       if (!this.framing.numbered) this.ledger.sent(frame, sentMs);
+      this.echoBytes = this.timing.echo ? frame.length : 0;
       this.framesSent++;
       this.unanswered++;
       this.note({ direction: 'sent', frame });
@@ -139,7 +148,9 @@ export class Channel {
     return { loadPercent: this.load.percent, framesSent, framesReceived, errors };
   }
 
-  private receive(chunk: Buffer): void {
+  private receive(bytes: Buffer): void {
+    const chunk = bytes.subarray(this.echoBytes);
+    this.echoBytes -= bytes.length - chunk.length;
     this.quietSinceMs = this.clock.now();
     this.unanswered = 0;
     for (const frame of this.framing.unwrap(chunk)) {
@@ -178,6 +189,10 @@ export class Channel {
     const nowMs = this.clock.now();
     const { sinceMs, busyMs } = this.load;
     if (nowMs - sinceMs < LOAD_WINDOW_MS) return;
-    this.load = { sinceMs: nowMs, busyMs: 0, percent: Math.min(100, Math.round((100 * busyMs) / (nowMs - sinceMs))) };
+    this.load = {
+      sinceMs: nowMs,
+      busyMs: 0,
+      percent: Math.min(100, Math.round((100 * busyMs) / (nowMs - sinceMs))),
+    };
   }
 }

@@ -46,9 +46,11 @@ export class Codec {
     const { client } = this;
     const done = (error: (Error & { modbusCode?: number }) | null, result?: object): void => {
       if (error) {
-        this.outcome = error.modbusCode === undefined ? toDriveError(error) : exceptionError(error.modbusCode);
+        this.outcome =
+          error.modbusCode === undefined ? toDriveError(error) : exceptionError(error.modbusCode);
       } else {
-        this.outcome = 'count' in request ? ((result as Result).data ?? []).slice(0, request.count).map(Number) : [];
+        this.outcome =
+          'count' in request ? ((result as Result).data ?? []).slice(0, request.count).map(Number) : [];
       }
     };
     if ('count' in request) client[READS[request.space]](unit, request.register, request.count, done);

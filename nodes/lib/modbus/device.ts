@@ -1,40 +1,47 @@
 import type { Clock } from '../core/clock';
-import { DriveError, toDriveError } from '../core/errors';
+import { DriveError, hasCode, toDriveError } from '../core/errors';
 import { Signal, type Unsubscribe } from '../core/signal';
-import { decodeValue, DataType } from '../dictionary/data-types';
+import { decodeValue, DataType, encodeValue } from '../dictionary/data-types';
 import type { Dictionary } from '../dictionary/dictionary';
-import type { Parameter } from '../dictionary/parameter';
+import { labelOf, type Parameter } from '../dictionary/parameter';
 import type { ProcessField, ProcessValues } from '../dictionary/process-layout';
-import type { Action, Device, Identity, LinkEvent } from '../model/device';
+import type { Action, Device, Identity, LinkEvent, ProcessData } from '../model/device';
+import { GROUP } from './fields';
 import type { ModbusMaster } from './master';
 import { Poller, type PollSettings, type Round } from './poller';
 import { spanOf, toBytes, toWrite, type WordOrder } from './registers';
 import type { SendOptions, Unit } from './unit';
 
-/** The `group` of every polled or written register. */
-export const GROUP = 'registers';
 const SET_UP_RETRY_MS = 2000;
 
 export interface ModbusDeviceSettings {
   address: number;
   dictionary: Dictionary;
   inputs: readonly ProcessField[];
+  /** In the order in which they are written. */
+  outputs: readonly ProcessField[];
   wordOrder: WordOrder;
   /** Use function 15 or 16 for single values too. */
   writeMultiple?: boolean;
   poll: Omit<PollSettings, 'spans'> & Partial<PollSettings>;
 }
 
+function typeOf({ dataType }: Parameter): number {
+  return dataType ?? DataType.UNSIGNED16;
+}
+
 /** What all Modbus profiles share: polling, the state of the link, and parameters. */
 export abstract class ModbusDevice implements Device {
   readonly link = new Signal<LinkEvent>();
   readonly warning = new Signal<string>();
-  readonly received = new Signal<{ group: string; values: ProcessValues }>();
+  readonly processData: ProcessData;
   readonly dictionary: Dictionary;
   readonly unit: Unit;
   readonly poller: Poller;
   identity: Identity = {};
   actions: Readonly<Record<string, Action>> = {};
+  private readonly received = new Signal<{ group: string; values: ProcessValues }>();
+  private readonly closing = new AbortController();
   private phase: 'down' | 'setting-up' | 'set-up' | 'online' = 'down';
   private connection = new AbortController();
   private reported?: string;
@@ -47,9 +54,15 @@ export abstract class ModbusDevice implements Device {
     private readonly registers: ModbusDeviceSettings,
     readonly clock: Clock,
   ) {
-    const { address, dictionary, inputs, poll } = registers;
+    const { address, dictionary, inputs, outputs, poll } = registers;
     const spans = poll.spans ?? inputs.map(({ parameter }) => spanOf(parameter));
     this.dictionary = dictionary;
+    this.processData = {
+      inputs: () => inputs,
+      outputs: () => outputs,
+      received: this.received,
+      write: (values, signal) => this.writeOutputs(values, signal),
+    };
     this.unit = master.attach(address, (span) => {
       const parameter = dictionary.at(span);
       return parameter && spanOf(parameter).count === span.count ? parameter.name : undefined;
@@ -63,6 +76,17 @@ export abstract class ModbusDevice implements Device {
 
   get lastHeardMs(): number | undefined {
     return this.unit.lastHeardMs;
+  }
+
+  /** Aborts when the device is closed. */
+  get lifetime(): AbortSignal {
+    return this.closing.signal;
+  }
+
+  /** How long this unit can go without a request when one reply on the line is lost. */
+  longestGapMs(): number {
+    const { periodMs } = this.registers.poll;
+    return Math.max(periodMs, this.unit.scheduler.cycleMs()) + this.master.timing.responseTimeoutMs;
   }
 
   start(): void {
@@ -91,9 +115,23 @@ export abstract class ModbusDevice implements Device {
     await this.unit.write(write, { timeoutMs: parameter.timeoutMs, ...options });
   }
 
+  async get(parameter: Parameter, options?: SendOptions): Promise<number> {
+    return Number(decodeValue(typeOf(parameter), await this.read(parameter, options)));
+  }
+
+  async set(parameter: Parameter, value: number, options: SendOptions = {}): Promise<void> {
+    try {
+      await this.send(parameter, encodeValue(typeOf(parameter), value), options);
+    } catch (error) {
+      throw hasCode(error, 'REJECTED') ? error.about(labelOf(parameter)) : error;
+    }
+  }
+
   async close(): Promise<void> {
     for (const unsubscribe of this.subscriptions.splice(0)) unsubscribe();
-    this.disconnect(new DriveError('OFFLINE', 'the device was closed'));
+    const reason = new DriveError('OFFLINE', 'the device was closed');
+    this.disconnect(reason);
+    this.closing.abort(reason);
     this.unit.scheduler.setPoll(this.poller, false);
     this.master.detach(this.unit);
   }
@@ -112,6 +150,13 @@ export abstract class ModbusDevice implements Device {
   /** Gets each round while online, and one just before. */
   protected report(_values: ProcessValues): void {}
   protected onDisconnect(): void {}
+
+  protected async writeOutputs(values: ProcessValues, signal: AbortSignal): Promise<void> {
+    for (const { key, parameter } of this.registers.outputs) {
+      if (Object.hasOwn(values, key))
+        await this.write(parameter, encodeValue(typeOf(parameter), values[key]), signal);
+    }
+  }
 
   private onRound(round: Round): void {
     try {
@@ -137,7 +182,7 @@ export abstract class ModbusDevice implements Device {
       const words = round.valuesOf(spanOf(parameter));
       if (!words) continue;
       const data = toBytes(parameter, words, this.registers.wordOrder);
-      values[key] = decodeValue(parameter.dataType ?? DataType.UNSIGNED16, data);
+      values[key] = decodeValue(typeOf(parameter), data);
     }
     return values;
   }
@@ -172,7 +217,7 @@ export abstract class ModbusDevice implements Device {
     this.onDisconnect();
   }
 
-  private announce(event: LinkEvent): void {
+  protected announce(event: LinkEvent): void {
     const news = event.event === 'lost' ? event.reason.message : event.event;
     if (news === this.reported) return;
     this.reported = news;

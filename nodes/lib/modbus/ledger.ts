@@ -12,7 +12,11 @@ interface Owed {
 function dataBytesFor(request: Buffer): number | undefined {
   const code = request.readUInt8(1);
   if (code > 4) return undefined;
-  return replyDataBytes({ space: code <= 2 ? 'coil' : 'holding', register: 0, count: request.readUInt16BE(4) });
+  return replyDataBytes({
+    space: code <= 2 ? 'coil' : 'holding',
+    register: 0,
+    count: request.readUInt16BE(4),
+  });
 }
 
 /** Whether `reply` has the form of an answer to `request`. Both are whole RTU frames. */

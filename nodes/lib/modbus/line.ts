@@ -47,7 +47,10 @@ export function serialLine(settings: SerialSettings, clock: Clock): Line {
 
 export function tcpLine(gateway: HostPort, clock: Clock): Line {
   const failure = (cause: string): DriveError =>
-    new DriveError('OFFLINE', `the gateway ${formatHostPort(gateway)} ${cause}; check its address, power and network`);
+    new DriveError(
+      'OFFLINE',
+      `the gateway ${formatHostPort(gateway)} ${cause}; check its address, power and network`,
+    );
   return reopening(
     clock,
     ({ lost, signal }, receive) =>

@@ -6,16 +6,14 @@ import type { BusHealth, Fieldbus, FoundDevice, TrafficRecord, WireState } from 
 import { Channel, type LineTiming, type SeenFrame } from './channel';
 import { Codec } from './codec';
 import type { Line } from './line';
-import type { Span } from './request';
+import { HIGHEST_ADDRESS, PROBE, type Span } from './request';
 import { Scheduler } from './scheduler';
 import { PCAP_LINK_TYPE, trafficRecord } from './traffic';
 import { Unit } from './unit';
 
-export const HIGHEST_ADDRESS = 247;
 /** A slower reply still counts when it comes. */
 const SCAN_PATIENCE_MS = 40;
 const DOUBT_AFTER_REQUESTS = 3;
-const SCAN_PROBE: Span = { space: 'holding', register: 0, count: 1 };
 
 /** Modbus has no identity that every unit gives, so each profile knows its own signs. */
 export type Identify = (unit: Unit) => Promise<Identity | undefined>;
@@ -40,7 +38,12 @@ export class ModbusMaster implements Fieldbus {
   private transaction = 0;
   private scanning?: Promise<FoundDevice[]>;
 
-  static async create(line: Line, timing: LineTiming, clock: Clock, identify?: Identify): Promise<ModbusMaster> {
+  static async create(
+    line: Line,
+    timing: LineTiming,
+    clock: Clock,
+    identify?: Identify,
+  ): Promise<ModbusMaster> {
     return new ModbusMaster(line, await Codec.load(), timing, clock, identify);
   }
 
@@ -88,7 +91,7 @@ export class ModbusMaster implements Fieldbus {
     return new Promise((resolve, reject) => {
       const run = async (): Promise<void> => {
         try {
-          await this.channel.exchange(address, SCAN_PROBE, patienceMs);
+          await this.channel.exchange(address, PROBE, patienceMs);
           resolve(true);
         } catch (error) {
           if (hasCode(error, 'TIMEOUT')) this.scheduler.noteTimeout('doubtful', patienceMs);
@@ -149,6 +152,8 @@ export class ModbusMaster implements Fieldbus {
     if (seen.direction === 'sent') this.transaction++;
     if (!this.traffic.observed) return;
     const device = this.attached.get(seen.frame.readUInt8(0));
-    this.traffic.emit(trafficRecord(seen, this.clock.wallTime(), this.transaction, (span) => device?.nameOf(span)));
+    this.traffic.emit(
+      trafficRecord(seen, this.clock.wallTime(), this.transaction, (span) => device?.nameOf(span)),
+    );
   }
 }

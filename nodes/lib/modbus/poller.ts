@@ -46,6 +46,10 @@ export class Poller implements Poll {
     this.steps = mergeSpans(settings.spans).map((span) => ({ span, source: span }));
   }
 
+  get spans(): Span[] {
+    return this.steps.map(({ span }) => span);
+  }
+
   /** Drops a half-read round, so that the next one shows nothing from before this moment. */
   restart(delayMs = 0): void {
     this.restarts++;

@@ -11,15 +11,22 @@ const MOST_WRITTEN_REGISTERS = 123;
 export function spanOf(parameter: Parameter): Span {
   const { address, dataType } = parameter;
   if (address.space === 'object' || address.space === 'cip') {
-    throw new DriveError('INVALID', `${labelOf(parameter)} is not a Modbus address; use one such as holding:0x40`);
+    throw new DriveError(
+      'INVALID',
+      `${labelOf(parameter)} is not a Modbus address; use one such as holding:0x40`,
+    );
   }
   const bytes = dataType === undefined || isBit(address.space) ? 0 : typeInfo(dataType).bytes;
   return checked({ ...address, count: Math.max(1, Math.ceil(bytes / 2)) });
 }
 
 function checked(span: Span): Span {
-  if (span.register + span.count <= 0x10000 && span.count >= 1 && span.count <= MOST_WRITTEN_REGISTERS) return span;
-  throw new DriveError('INVALID', `${span.count} registers do not fit there; use 1 to ${MOST_WRITTEN_REGISTERS}, ending by 0xFFFF`);
+  if (span.register + span.count <= 0x10000 && span.count >= 1 && span.count <= MOST_WRITTEN_REGISTERS)
+    return span;
+  throw new DriveError(
+    'INVALID',
+    `${span.count} registers do not fit there; use 1 to ${MOST_WRITTEN_REGISTERS}, ending by 0xFFFF`,
+  );
 }
 
 /** Text and raw bytes keep the order that they have on the wire. */
@@ -42,7 +49,10 @@ export function toBytes(parameter: Parameter, values: readonly number[], order: 
 export function toWrite(parameter: Parameter, data: Buffer, order: WordOrder): Write {
   const { space, register } = spanOf(parameter);
   if (space === 'input' || space === 'discrete') {
-    throw new DriveError('INVALID', `${labelOf(parameter)} is read-only; only holding registers and coils can be written`);
+    throw new DriveError(
+      'INVALID',
+      `${labelOf(parameter)} is read-only; only holding registers and coils can be written`,
+    );
   }
   if (space === 'coil') {
     if (data.length === 0 || data.some((byte, place) => byte > (place ? 0 : 1))) {
@@ -55,5 +65,9 @@ export function toWrite(parameter: Parameter, data: Buffer, order: WordOrder): W
   const padded = Buffer.alloc(count * 2, negative ? 0xff : 0);
   data.copy(padded);
   if (!isSequence(parameter)) void (order === 'high-first' ? padded.reverse() : padded.swap16());
-  return { space, register, values: Array.from({ length: count }, (_, place) => padded.readUInt16BE(place * 2)) };
+  return {
+    space,
+    register,
+    values: Array.from({ length: count }, (_, place) => padded.readUInt16BE(place * 2)),
+  };
 }

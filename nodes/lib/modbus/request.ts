@@ -22,6 +22,9 @@ export interface Write {
 
 export type Request = Span | Write;
 
+export const HIGHEST_ADDRESS = 247;
+/** Asks whether a unit is there. A refusal is as good an answer as a value. */
+export const PROBE: Span = { space: 'holding', register: 0, count: 1 };
 export const EXCEPTION_FLAG = 0x80;
 export const Exception = { FUNCTION: 1, ADDRESS: 2, VALUE: 3, NO_PATH: 10, NO_TARGET: 11 } as const;
 
@@ -43,7 +46,8 @@ export function explainException(code: number): string {
 
 export function exceptionError(code: number): DriveError {
   const text = `${explainException(code)} (Modbus exception ${code})`;
-  if (code === Exception.NO_PATH || code === Exception.NO_TARGET) return new DriveError('TIMEOUT', text, { cause: code });
+  if (code === Exception.NO_PATH || code === Exception.NO_TARGET)
+    return new DriveError('TIMEOUT', text, { cause: code });
   return new DriveError('REJECTED', text, { cause: code, absent: code === Exception.ADDRESS });
 }
 

@@ -2,6 +2,7 @@ import type { Clock, Timer } from '../core/clock';
 import { DriveError } from '../core/errors';
 import { QUEUE_LIMIT } from '../core/request-queue';
 import type { Channel } from './channel';
+import type { Span } from './request';
 
 /** While a poll is due, commands get this many turns in a row, so that a slider cannot starve a watchdog. */
 const COMMAND_TURNS = 3;
@@ -26,6 +27,8 @@ export interface Job extends Work {
 
 export interface Poll extends Work {
   readonly dueMs: number;
+  /** What one round reads. */
+  readonly spans: readonly Span[];
 }
 
 /** Decides who has the line next: stops, then commands, polls and parameters. */
@@ -75,6 +78,12 @@ export class Scheduler {
     if (standing === 'silent') this.silentHeldUntilMs = this.lastTimeoutMs + wastedMs * (SILENT_SHARE - 1);
   }
 
+  /** The least time in which every unit can be polled once. */
+  cycleMs(): number {
+    const spans = [...this.polls].flatMap((poll) => poll.spans);
+    return spans.reduce((sumMs, span) => sumMs + this.channel.wireMs(span) + this.channel.silenceMs, 0);
+  }
+
   /** Call when a poll's time has changed. */
   wake(): void {
     if (this.busy) return;
@@ -93,12 +102,15 @@ export class Scheduler {
     }
     this.busy = false;
     const poll = this.earliestPoll(() => true);
-    if (poll) this.timer = this.clock.after(Math.max(1, this.dueMs(poll) - this.clock.now()), () => this.wake());
+    if (poll)
+      this.timer = this.clock.after(Math.max(1, this.dueMs(poll) - this.clock.now()), () => this.wake());
   }
 
   private choose(): Work | undefined {
     const { stop, command, parameter } = this.waiting;
-    const behind = this.earliestPoll((poll) => poll.unit.standing === 'answering' && poll.dueMs <= this.lastTimeoutMs);
+    const behind = this.earliestPoll(
+      (poll) => poll.unit.standing === 'answering' && poll.dueMs <= this.lastTimeoutMs,
+    );
     const earliest = behind ?? this.earliestPoll(() => true);
     const poll = earliest && this.dueMs(earliest) <= this.clock.now() ? earliest : undefined;
 

@@ -6,7 +6,16 @@ import { describeSpan, EXCEPTION_FLAG, explainException, type Space, type Span }
 /** Wireshark's "exported PDU": each packet names its own dissector, so nothing needs setting up. */
 export const PCAP_LINK_TYPE = 252;
 
-const SPACES: Readonly<Record<number, Space>> = { 1: 'coil', 2: 'discrete', 3: 'holding', 4: 'input', 5: 'coil', 6: 'holding', 15: 'coil', 16: 'holding' };
+const SPACES: Readonly<Record<number, Space>> = {
+  1: 'coil',
+  2: 'discrete',
+  3: 'holding',
+  4: 'input',
+  5: 'coil',
+  6: 'holding',
+  15: 'coil',
+  16: 'holding',
+};
 const MASTER_PORT = 50200;
 const UNIT_PORT = 502;
 
@@ -34,11 +43,18 @@ function packetOf({ direction, frame }: SeenFrame, transaction: number): Buffer 
 
 function words(data: Buffer, space: Space): string {
   const bits = space === 'coil' || space === 'discrete';
-  const groups = data.toString('hex').toUpperCase().match(bits ? /../g : /..../g) ?? [];
+  const groups =
+    data
+      .toString('hex')
+      .toUpperCase()
+      .match(bits ? /../g : /..../g) ?? [];
   return groups.map((group) => `${group}h`).join(' ');
 }
 
-function describe({ direction, frame, request }: SeenFrame, nameOf: (span: Span) => string | undefined): string {
+function describe(
+  { direction, frame, request }: SeenFrame,
+  nameOf: (span: Span) => string | undefined,
+): string {
   const asked = direction === 'sent' ? frame : request;
   const code = asked?.readUInt8(1) ?? 0;
   const space = SPACES[code];
@@ -49,7 +65,8 @@ function describe({ direction, frame, request }: SeenFrame, nameOf: (span: Span)
   if (frame.readUInt8(1) & EXCEPTION_FLAG) {
     return `Exception ${frame.readUInt8(2)} for ${subject}: ${explainException(frame.readUInt8(2))}`;
   }
-  if (code <= 4) return direction === 'sent' ? `Read ${subject}` : `${subject} = ${words(frame.subarray(3, -2), space)}`;
+  if (code <= 4)
+    return direction === 'sent' ? `Read ${subject}` : `${subject} = ${words(frame.subarray(3, -2), space)}`;
   if (direction === 'received') return `Wrote ${subject}`;
   const value = code === 5 ? String(asked[4] !== 0) : words(asked.subarray(single ? 4 : 7, -2), space);
   return `Write ${subject} = ${value}`;
@@ -62,5 +79,11 @@ export function trafficRecord(
   nameOf: (span: Span) => string | undefined,
 ): TrafficRecord {
   const { direction, frame } = seen;
-  return { time, direction, address: frame.readUInt8(0), text: describe(seen, nameOf), packet: packetOf(seen, transaction) };
+  return {
+    time,
+    direction,
+    address: frame.readUInt8(0),
+    text: describe(seen, nameOf),
+    packet: packetOf(seen, transaction),
+  };
 }

@@ -64,7 +64,15 @@ export class Unit {
     try {
       return await new Promise((resolve, reject) => {
         this.requireReachable(options.lane);
-        this.queueRead({ ...options, span, writesBefore: this.writes, attempts: 0, alone: false, resolve, reject });
+        this.queueRead({
+          ...options,
+          span,
+          writesBefore: this.writes,
+          attempts: 0,
+          alone: false,
+          resolve,
+          reject,
+        });
       });
     } catch (error) {
       if (!refusedForLength(error, span)) throw error;
@@ -115,7 +123,11 @@ export class Unit {
     const reject = (error: DriveError): void => {
       if (this.reads.delete(read)) read.reject(error);
     };
-    this.scheduler.add(read.lane ?? 'parameter', { unit: this, run: () => this.runRead(read), reject }, again);
+    this.scheduler.add(
+      read.lane ?? 'parameter',
+      { unit: this, run: () => this.runRead(read), reject },
+      again,
+    );
     this.reads.add(read);
   }
 
@@ -142,7 +154,7 @@ export class Unit {
   private gather(first: WaitingRead): { span: Span; batch: WaitingRead[] } {
     let { span } = first;
     const batch = [first];
-    for (let size = first.alone ? 1 : 0; size < batch.length; ) {
+    for (let size = first.alone ? 1 : 0; size < batch.length;) {
       size = batch.length;
       for (const read of this.reads) {
         const mergeable = !read.alone && read.writesBefore === first.writesBefore && !read.signal?.aborted;
@@ -167,7 +179,10 @@ export class Unit {
     return undefined;
   }
 
-  private async transact(request: Request, patienceMs = this.channel.timing.responseTimeoutMs): Promise<number[]> {
+  private async transact(
+    request: Request,
+    patienceMs = this.channel.timing.responseTimeoutMs,
+  ): Promise<number[]> {
     const startMs = this.clock.now();
     try {
       const { values, latencyMs } = await this.channel.exchange(this.address, request, patienceMs);
@@ -198,6 +213,9 @@ export class Unit {
   }
 
   private setPatience(wantedMs: number): void {
-    this.pollPatienceMs = Math.min(Math.max(wantedMs, LEAST_PATIENCE_MS), this.channel.timing.responseTimeoutMs);
+    this.pollPatienceMs = Math.min(
+      Math.max(wantedMs, LEAST_PATIENCE_MS),
+      this.channel.timing.responseTimeoutMs,
+    );
   }
 }

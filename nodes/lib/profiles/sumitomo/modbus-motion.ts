@@ -1,0 +1,239 @@
+import { DriveError, hasCode, ignore } from '../../core/errors';
+import { Signal } from '../../core/signal';
+import type { Parameter } from '../../dictionary/parameter';
+import { keyOf, type ProcessValues } from '../../dictionary/process-layout';
+import type { Abilities, Demand, Feedback, Motion, Ramps, StopKind } from '../../model/motion';
+import type { DeviceSettings } from '../../model/settings';
+import type { ModbusDevice } from '../../modbus/device';
+import type { SendOptions } from '../../modbus/unit';
+import { ControlWord, isRunning, Word } from './control-word';
+import { Mode, Register } from './registers';
+import { SilenceTimer } from './silence-timer';
+import { EMERGENCY_INPUT_ADVICE, RESTART_MS, STANDSTILL_RPM, Status, torqueLimits } from './smartris';
+
+/** Every size of drive has a peak current of at least this share of its rated current (manual 1-8). */
+const PEAK_PERCENT = 360;
+const LONGEST_RAMP_MS = 32767;
+const EMERGENCY_INPUT = 0b0100;
+
+/** The settings that decide what a command means. */
+const FACTS = ['maxSpeed', 'mode', 'rampsOn', 'decelTime', 'polarity', 'brakeFitted', 'brakeMode'] as const;
+type Facts = Record<(typeof FACTS)[number], number>;
+
+/** Speed and torque control through the registers. */
+export class ModbusMotion implements Motion {
+  readonly feedback = new Signal<Feedback>();
+  readonly control: ControlWord;
+  readonly silenceTimer: SilenceTimer;
+  /** The store-and-restart procedure that is under way. */
+  procedure?: string;
+  private facts: Facts = {
+    maxSpeed: 0,
+    mode: 0,
+    rampsOn: 0,
+    decelTime: 0,
+    polarity: 0,
+    brakeFitted: 0,
+    brakeMode: 0,
+  };
+  private readonly ratedCurrentA?: number;
+  private status = 0;
+  /** The mode in effect, while the register shows another that waits for a restart. */
+  private modeInEffect?: number;
+
+  constructor(
+    private readonly device: ModbusDevice,
+    private readonly settings: DeviceSettings,
+  ) {
+    const { ratedCurrentA } = settings.options;
+    this.ratedCurrentA = typeof ratedCurrentA === 'number' ? ratedCurrentA : undefined;
+    this.control = new ControlWord(device, () => this.facts.decelTime);
+    this.silenceTimer = new SilenceTimer(device, settings);
+  }
+
+  get hasManualBrake(): boolean {
+    return this.facts.brakeFitted === 1 && this.facts.brakeMode === 1;
+  }
+
+  async readFacts(options: SendOptions = {}): Promise<void> {
+    const entries = FACTS.map(
+      async (name) => [name, await this.device.get(Register[name], options)] as const,
+    );
+    this.facts = Object.fromEntries(await Promise.all(entries)) as Facts;
+    this.facts.mode = this.modeInEffect ?? this.facts.mode;
+  }
+
+  onDisconnect(): void {
+    this.modeInEffect = undefined;
+    this.control.onDisconnect();
+  }
+
+  noteWritten(parameter: Parameter, value: number): void {
+    const name = FACTS.find((fact) => Register[fact] === parameter);
+    if (name === 'mode') this.modeInEffect = this.facts.mode;
+    else if (name) this.facts[name] = value;
+    if (parameter === Register.silenceTimer) this.silenceTimer.forget();
+  }
+
+  abilities(): Abilities {
+    const { maxSpeed, mode, rampsOn } = this.facts;
+    const noTorqueReason = this.whyNoTorque();
+    return {
+      maxSpeedRpm: maxSpeed,
+      noSpeedReason:
+        mode === Mode.SPEED
+          ? undefined
+          : 'it is not in speed mode; send a torque, or the sdo action set-mode with "speed"',
+      noTorqueReason,
+      maxTorquePercent: Math.min(PEAK_PERCENT, Math.floor(0x7fff / (this.ratedCurrentA ?? 1))),
+      rampSeconds: rampsOn ? { min: 0, max: LONGEST_RAMP_MS / 1000 } : undefined,
+      stops: ['ramp', 'quick', 'coast'],
+      resetMs: 4 * RESTART_MS,
+    };
+  }
+
+  async arm(signal: AbortSignal): Promise<void> {
+    if (this.procedure)
+      throw new DriveError('BUSY', `${this.procedure} is under way; send run again once it is done`);
+    const { device } = this;
+    const options = { lane: 'command', signal } as const;
+    await this.readFacts(options);
+    await this.silenceTimer.arm(signal);
+    for (const [register, percent] of torqueLimits(
+      this.settings.options,
+      Register.positiveTorqueLimit,
+      Register.negativeTorqueLimit,
+    )) {
+      await device.set(register, percent, options);
+    }
+    // The mode register shows a new mode before the restart that brings it in, so the other setpoint may be the live one.
+    const [shown, other] =
+      this.facts.mode === Mode.SPEED
+        ? [Register.activeCurrentSetpoint, Register.currentSetpoint]
+        : [Register.activeSpeedSetpoint, Register.speedSetpoint];
+    if ((await device.get(shown, options)) !== 0) await device.set(other, 0, options);
+    // After STO or the emergency input, the drive takes "run" only by way of standby.
+    if (!isRunning(this.status) && (await device.get(Register.controlWord, options)) & Word.STOP)
+      await this.control.toStandby();
+  }
+
+  async start(demand: Demand, signal: AbortSignal): Promise<void> {
+    signal.throwIfAborted();
+    this.control.forgetStop();
+    await this.setDemand(demand, signal);
+    await this.control.write(Word.RUN | (this.hasManualBrake ? Word.RELEASE_BRAKE : 0), signal);
+  }
+
+  async setDemand(demand: Demand, signal: AbortSignal): Promise<void> {
+    const options = { lane: 'command', signal } as const;
+    if (this.control.dependsOnSetpoint) await this.control.finishStop();
+    if ('torquePercent' in demand) {
+      const reason = this.whyNoTorque();
+      if (reason) throw new DriveError('CONFIG', reason);
+      // Percent times amperes is hundredths of an ampere.
+      return this.device.set(
+        Register.currentSetpoint,
+        Math.round(demand.torquePercent * (this.ratedCurrentA ?? 0)),
+        options,
+      );
+    }
+    // In torque mode only a speed of 0 comes here, and it means "no demand".
+    if (this.facts.mode === Mode.TORQUE) return this.device.set(Register.currentSetpoint, 0, options);
+    return this.device.set(
+      Register.speedSetpoint,
+      Math.sign(demand.speedRpm) * Math.round(Math.abs(demand.speedRpm)),
+      options,
+    );
+  }
+
+  async setRamps({ accelSeconds, decelSeconds }: Ramps, signal: AbortSignal): Promise<void> {
+    for (const [register, seconds] of [
+      [Register.accelTime, accelSeconds],
+      [Register.decelTime, decelSeconds],
+    ] as const) {
+      if (seconds === undefined) continue;
+      await this.device.set(register, Math.round(seconds * 1000), { lane: 'command', signal });
+      this.noteWritten(register, Math.round(seconds * 1000));
+    }
+  }
+
+  stop(kind: StopKind): Promise<void> {
+    return this.control.stop(kind);
+  }
+
+  withdraw(): void {
+    this.control.toStandby().catch(ignore);
+  }
+
+  /** The only fault reset is a restart, which loses unsaved settings. STO and warnings need none. */
+  async reset(signal: AbortSignal): Promise<void> {
+    await this.control.toStandby();
+    if (this.status === Status.ALARM) await this.restart({ lane: 'command', signal });
+  }
+
+  async restart(options: SendOptions): Promise<void> {
+    // The drive may have restarted without an answer. The polls will tell.
+    await this.device.set(Register.restart, 1, options).catch((error: unknown) => {
+      if (!hasCode(error, 'TIMEOUT')) throw error;
+    });
+    this.silenceTimer.forget();
+    this.device.noteRestart(2 * RESTART_MS);
+    this.device.poller.restart(RESTART_MS);
+  }
+
+  async disarm(): Promise<void> {
+    await this.control.finishStop();
+    await this.silenceTimer.disarm();
+  }
+
+  async explain(): Promise<string | undefined> {
+    if (this.status === Status.STOP)
+      return 'an input holds it in its stop state; check the limit switches on IN1 and IN2';
+    const inputs = await this.device.get(Register.digitalInputs);
+    return this.status === Status.STANDBY && inputs & EMERGENCY_INPUT ? EMERGENCY_INPUT_ADVICE : undefined;
+  }
+
+  report(values: ProcessValues): void {
+    const valueOf = (register: Parameter): number => Number(values[keyOf(register)]);
+    const optional = (register: Parameter, factor: number): number | undefined =>
+      keyOf(register) in values ? valueOf(register) * factor : undefined;
+    // With inverted polarity, forward is still the way that a positive setpoint turns the motor.
+    const sign = this.facts.polarity ? -1 : 1;
+    const speedRpm = sign * valueOf(Register.speed) || 0;
+    this.status = valueOf(Register.status);
+    this.control.onReport(this.status, speedRpm);
+    const currentA = optional(Register.torqueCurrent, 0.01);
+    this.feedback.emit({
+      state: this.stateOf(speedRpm),
+      speedRpm,
+      targetRpm: this.facts.mode === Mode.SPEED ? optional(Register.activeSpeedSetpoint, 1) : undefined,
+      currentA: currentA && Math.abs(currentA),
+      torquePercent: this.ratedCurrentA && optional(Register.torqueCurrent, sign / this.ratedCurrentA),
+      voltageV: optional(Register.dcLinkVoltage, 0.01),
+      temperatureC: optional(Register.heatSinkTemperature, 0.1),
+      position: optional(Register.position, 1),
+      raw: {
+        driveStatus: this.status,
+        errorCode: valueOf(Register.errorCode),
+        warnings: valueOf(Register.warnings),
+      },
+    });
+  }
+
+  private stateOf(speedRpm: number): Feedback['state'] {
+    const { status } = this;
+    if (status === Status.ALARM) return 'fault';
+    if (status === Status.STO) return 'safe-off';
+    if (isRunning(status)) return this.control.isStopping ? 'stopping' : 'running';
+    if (status !== Status.STANDBY && status !== Status.STOP) return 'not-ready';
+    return Math.abs(speedRpm) > STANDSTILL_RPM ? 'stopping' : 'stopped';
+  }
+
+  private whyNoTorque(): string | undefined {
+    if (this.facts.mode !== Mode.TORQUE)
+      return 'it is not in torque mode; send a speed, or the sdo action set-mode with "torque"';
+    return this.ratedCurrentA
+      ? undefined
+      : `it takes torque as a current; enter "Rated motor current" in the device's settings`;
+  }
+}
