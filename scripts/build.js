@@ -2,15 +2,8 @@
 const fs = require('node:fs');
 const path = require('node:path');
 const esbuild = require('esbuild');
-
-const root = path.join(__dirname, '..');
-const dist = path.join(root, 'dist');
-
-function filesUnder(folder) {
-  if (!fs.existsSync(folder)) return [];
-  const names = fs.readdirSync(folder, { recursive: true }).map((name) => path.join(folder, name));
-  return names.filter((file) => fs.statSync(file, { throwIfNoEntry: false })?.isFile());
-}
+const { buildEditor } = require('./build-editor');
+const { root, dist, filesUnder } = require('./files');
 
 function compileRuntime() {
   const editor = path.join(root, 'nodes', 'editor') + path.sep;
@@ -43,4 +36,4 @@ function publish(outputs) {
   }
 }
 
-publish(new Map(compileRuntime()));
+publish(new Map([...compileRuntime(), ...buildEditor()]));

@@ -1,0 +1,40 @@
+import type { OutlineView, ParameterView, Resolved } from '../../routes/views';
+import { nodeById, type Properties } from './red';
+import { ask } from './server';
+import { t } from './words';
+
+let latest: { request: string; outline: Promise<OutlineView> } | undefined;
+
+function requestFor(device: Properties | undefined): object {
+  const bus = nodeById(device?.bus);
+  if (!device || !bus) throw new Error(t('common.pickDeviceFirst'));
+  const { address, profile, options, watchOnly, eds } = device;
+  return { protocol: bus.protocol, device: { address, profile, options, watchOnly, eds } };
+}
+
+/** What a device offers, from settings that need not be deployed or even saved. */
+export async function outlineOf(device: Properties | undefined): Promise<OutlineView> {
+  const body = requestFor(device);
+  const request = JSON.stringify(body);
+  if (latest?.request !== request) {
+    const outline = ask<OutlineView>('outline', body);
+    latest = { request, outline };
+    outline.catch(() => (latest = undefined));
+  }
+  return latest.outline;
+}
+
+/** What the runtime would make of typed names: parameters, or the fields of one direction. */
+export async function resolveNames(
+  device: Properties | undefined,
+  names: readonly string[],
+  among?: 'inputs' | 'outputs',
+): Promise<Resolved[]> {
+  return ask<Resolved[]>('resolve', { ...requestFor(device), names, among });
+}
+
+/** All that a parameter can be searched by, an index also as manuals print it. */
+export function termsOf({ code, name, address, aliases = [] }: Omit<ParameterView, 'reference'>): string[] {
+  const index = /^0x(\w{4})(?::|$)/.exec(address)?.[1];
+  return [code ?? '', name, address, ...aliases, ...(index ? [index, `${index}h`, `H${index}`] : [])];
+}
