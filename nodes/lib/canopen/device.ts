@@ -1,0 +1,262 @@
+import type { Clock } from '../core/clock';
+import { DriveError } from '../core/errors';
+import type { Signal, Source } from '../core/signal';
+import { DataType, decodeValue, encodeValue, typeOfLength } from '../dictionary/data-types';
+import type { Dictionary } from '../dictionary/dictionary';
+import { labelOf, meansRun, type Parameter } from '../dictionary/parameter';
+import type { Action, Alarms, Device, Identity, LinkEvent } from '../model/device';
+import type { Motion } from '../model/motion';
+import type { DeviceSettings } from '../model/settings';
+import { nmtActions, storageActions } from './actions';
+import { Connection } from './connection';
+import type { Emergency } from './emcy';
+import { ErrorControl, PRODUCER_TIME, type ErrorControlKind } from './error-control';
+import { readIdentity } from './identity';
+import type { CanopenMaster } from './master';
+import { NmtState, type NmtCommand } from './nmt';
+import { RemoteNode } from './node';
+import { isPdoObject } from './objects';
+import type { PdoInputs } from './pdo-inputs';
+import type { PdoOutputs } from './pdo-outputs';
+import type { PdoPlan } from './pdo-plan';
+import { ProcessImage } from './process-image';
+import { SDO_TIMEOUT_MS, type SdoClient, type SdoOptions } from './sdo';
+import { Abort, isAbort, type AbortTexts } from './sdo-aborts';
+import { ifRefused, objectOf, unsignedOf } from './sdo-numbers';
+
+/** What a profile knows about its kind of device. */
+export interface DeviceTraits {
+  dictionary: Dictionary;
+  pdos: readonly PdoPlan[];
+  errorControl: ErrorControlKind;
+  /** Its TPDOs answer remote frames whatever their transmission type. */
+  remoteFrames?: boolean;
+  sdoTimeoutMs?: number;
+  /** The maker's own meanings of abort codes. */
+  abortTexts?: AbortTexts;
+  /** Without this, a device leaves Operational only if it refuses its PDOs there: leaving trips some drives. */
+  configureInPreOperational?: boolean;
+}
+
+/** From this length on, a block transfer takes fewer frames than a segmented one. */
+const BLOCK_BYTES = 32;
+
+/** One CANopen device. A profile extends it, overrides the four hooks and sets `motion` and `alarms`. */
+export class CanopenDevice implements Device {
+  readonly link: Source<LinkEvent>;
+  readonly warning: Signal<string>;
+  readonly emergency: Source<Emergency>;
+  readonly actions: Record<string, Action>;
+  readonly processData: ProcessImage;
+  readonly inputs: PdoInputs;
+  readonly outputs: PdoOutputs;
+  readonly sdo: SdoClient;
+  readonly clock: Clock;
+  /** False if the device is only watched or the bus only listens. Every write then throws `CONFIG`. */
+  readonly writable: boolean;
+  readonly watchdog = {
+    /** Throws `CONFIG` if it cannot be armed, unless the user has opted out. */
+    arm: (signal: AbortSignal): Promise<void> => this.arm(signal),
+    disarm: (): Promise<void> => this.errorControl.disarm(),
+  };
+  dictionary: Dictionary;
+  identity: Identity = {};
+  motion?: Motion;
+  alarms?: Alarms;
+  readonly node: RemoteNode;
+  readonly connection: Connection;
+  private readonly errorControl: ErrorControl;
+  private pdosEdited = false;
+
+  /** Throws `CONFIG` for settings that cannot work. */
+  constructor(
+    readonly master: CanopenMaster,
+    readonly settings: DeviceSettings,
+    private readonly deviceTraits: DeviceTraits,
+  ) {
+    master.checkAddress(settings);
+    const node = (this.node = new RemoteNode(master, settings));
+    ({
+      warning: this.warning,
+      emergency: this.emergency,
+      sdo: this.sdo,
+      clock: this.clock,
+      writable: this.writable,
+    } = node);
+    this.dictionary = deviceTraits.dictionary;
+    this.errorControl = new ErrorControl(node, deviceTraits.errorControl);
+    this.processData = new ProcessImage(node, deviceTraits.remoteFrames === true);
+    this.inputs = this.processData.incoming;
+    this.outputs = this.processData.outgoing;
+    this.connection = new Connection(node, this.errorControl, {
+      setUp: (signal) => this.bringUp(signal),
+      forget: (restarted) => this.dropConnection(restarted),
+    });
+    this.link = this.connection.link;
+    this.actions = { ...nmtActions((command) => this.sendNmt(command)), ...storageActions(node) };
+    this.processData.plan(deviceTraits.pdos, this.dictionary);
+  }
+
+  get online(): boolean {
+    return this.connection.online;
+  }
+
+  get lastHeardMs(): number | undefined {
+    return this.node.lastHeardMs;
+  }
+
+  start(): void {
+    const { sdo, master, deviceTraits } = this;
+    const { sdoTimeoutMs } = this.settings.options;
+    sdo.timeoutMs =
+      typeof sdoTimeoutMs === 'number' ? sdoTimeoutMs : (deviceTraits.sdoTimeoutMs ?? SDO_TIMEOUT_MS);
+    sdo.abortTexts = deviceTraits.abortTexts;
+    sdo.writeGuard = () => this.node.requireWritable();
+    this.node.listen();
+    if (master.port.listenOnly) this.processData.assume(this.dictionary);
+    master.attach(this);
+  }
+
+  async read(parameter: Parameter, options: SdoOptions = {}): Promise<Buffer> {
+    this.requireReachable(options);
+    return this.sdo.upload(
+      objectOf(parameter),
+      parameter.dataType === DataType.DOMAIN ? { block: true, ...options } : options,
+    );
+  }
+
+  write(parameter: Parameter, data: Buffer, signal?: AbortSignal): Promise<void> {
+    const isStop = parameter.runBits && !meansRun(parameter, unsignedOf(data));
+    const priority = isStop ? 'stop' : parameter.runBits ? 'command' : 'parameter';
+    return this.writeBytes(parameter, data, { signal, priority });
+  }
+
+  async readNumber(parameter: Parameter, options?: SdoOptions): Promise<number> {
+    const data = await this.read(parameter, options);
+    return Number(decodeValue(parameter.dataType ?? typeOfLength(data.length), data));
+  }
+
+  /** Undefined if the device refuses. */
+  readOptional(parameter: Parameter, options?: SdoOptions): Promise<number | undefined> {
+    return this.readNumber(parameter, options).catch(ifRefused);
+  }
+
+  async writeNumber(parameter: Parameter, value: number, options: SdoOptions = {}): Promise<void> {
+    if (parameter.dataType === undefined)
+      throw new DriveError('INVALID', `the data type of ${labelOf(parameter)} is not known`);
+    await this.writeBytes(parameter, encodeValue(parameter.dataType, value), options);
+  }
+
+  async close(): Promise<void> {
+    this.connection.close();
+    await this.errorControl.leave();
+    this.inputs.disconnect();
+    this.node.close();
+    this.master.detach(this);
+  }
+
+  /** Hook: runs after the identity is read, before the PDOs are set up and the node is started. */
+  protected async prepare(_signal: AbortSignal): Promise<void> {}
+
+  /** Hook: the PDOs for this connection, where they depend on what the device says. */
+  protected planPdos(_signal: AbortSignal): readonly PdoPlan[] | Promise<readonly PdoPlan[]> {
+    return this.deviceTraits.pdos;
+  }
+
+  /** Hook: runs after the node is started and its first inputs are in, before it is `online`. */
+  protected async begin(_signal: AbortSignal): Promise<void> {}
+
+  /** Hook: the connection has ended or failed, and the output image is empty. It must not throw. */
+  protected forget(): void {}
+
+  private async bringUp(signal: AbortSignal): Promise<void> {
+    const { node, connection, processData, writable } = this;
+    this.identity = await readIdentity(this.sdo, { priority: 'command', signal });
+    if (writable && this.deviceTraits.configureInPreOperational) node.command('pre-operational');
+    await this.errorControl.connect(signal);
+    await this.prepare(signal);
+    const plans = await this.planPdos(signal);
+    signal.throwIfAborted();
+    processData.plan(plans, this.dictionary);
+    await this.configurePdos(signal);
+    if (writable && this.motion) await processData.adoptSettings(signal);
+    signal.throwIfAborted();
+    if (writable && !connection.held) {
+      node.command('start');
+      node.operational = true;
+      connection.noteState(NmtState.OPERATIONAL);
+    }
+    await this.inputs.refresh();
+    signal.throwIfAborted();
+    await this.begin(signal);
+  }
+
+  private async configurePdos(signal: AbortSignal): Promise<void> {
+    const { node, processData, dictionary } = this;
+    try {
+      await processData.configure(dictionary, signal);
+    } catch (error) {
+      if (!isAbort(error, Abort.DEVICE_STATE) || !this.writable) throw error;
+      node.command('pre-operational');
+      await processData.configure(dictionary, signal);
+      if (node.operational) node.command('start');
+    }
+    this.pdosEdited = false;
+    this.inputs.supervise(this.master.budget.pace().eventMs);
+  }
+
+  private dropConnection(restarted: boolean): void {
+    if (!this.master.port.listenOnly) this.inputs.disconnect();
+    this.outputs.clear();
+    if (restarted) this.outputs.dropPdos();
+    this.master.account(this.node, 0, false);
+    this.forget();
+  }
+
+  private async arm(signal: AbortSignal): Promise<void> {
+    this.node.requireWritable();
+    this.node.requireOperational();
+    if (this.pdosEdited) await this.configurePdos(signal);
+    await this.errorControl.arm(signal);
+  }
+
+  private sendNmt(command: NmtCommand): void {
+    this.node.command(command);
+    this.noteNmt(command);
+  }
+
+  /** The user has sent this NMT command, to this node or to all. */
+  noteNmt(command: NmtCommand): void {
+    if (command !== 'start') this.outputs.clear();
+    this.connection.commanded(command);
+  }
+
+  private async writeBytes(parameter: Parameter, data: Buffer, options: SdoOptions): Promise<void> {
+    const address = objectOf(parameter);
+    const isStop = options.priority === 'stop';
+    this.node.requireWritable();
+    if (isStop) this.outputs.adopt(parameter, data);
+    this.requireReachable(options);
+    if (parameter.runBits) this.inputs.noteCommand();
+    const { timeoutMs } = parameter;
+    const stillWanted = this.outputs.untilStop;
+    await this.sdo.download(address, data, { timeoutMs, block: data.length >= BLOCK_BYTES, ...options });
+    if (!isStop && !options.signal?.aborted && !stillWanted.aborted) this.outputs.adopt(parameter, data);
+    if (address.index === PRODUCER_TIME.index) this.errorControl.producerMs = undefined;
+    if (isPdoObject(address.index) && this.online) this.distrustPdos();
+    if (options.priority === 'parameter' && !this.online) this.connection.retrySoon();
+  }
+
+  // A frame packed for the old mapping could land in a run word. The plan is restored before the next run.
+  private distrustPdos(): void {
+    this.pdosEdited = true;
+    this.outputs.dropPdos();
+    this.inputs.dropPdos();
+  }
+
+  private requireReachable({ priority = 'parameter' }: SdoOptions): void {
+    this.master.port.requireSending();
+    const reason = priority === 'parameter' && this.connection.silentBecause;
+    if (reason) throw reason;
+  }
+}

@@ -1,0 +1,184 @@
+import type { Timer } from '../core/clock';
+import { DriveError, hasCode, ignore } from '../core/errors';
+import { waitFor } from '../core/signal';
+import { objectAt } from '../dictionary/address';
+import { guardRequest } from './nmt';
+import type { RemoteNode } from './node';
+import { ifRefused, unsignedBytes, type SdoNumbers } from './sdo-numbers';
+
+/** How the device watches the master. `auto` takes the heartbeat if it has a consumer (1016h). */
+export type ErrorControlKind = 'heartbeat' | 'guarding' | 'auto';
+
+export const DEFAULT_WATCHDOG_MS = 1000;
+export const PRODUCER_TIME = objectAt(0x1017);
+const GUARD_TIME = objectAt(0x100c);
+const LIFE_TIME_FACTOR = objectAt(0x100d);
+const CONSUMER = 0x1016;
+const GUARDS_PER_LIFE = 4;
+const LEAVING_TIMEOUT_MS = 200;
+
+/** Heartbeat or node guarding for one node: how it reports to us, and its own watchdog on us. */
+export class ErrorControl {
+  readonly timeoutMs: number;
+  /** How often it reports its state; 0 if it does not. */
+  reportMs = 0;
+  /** The value of 1017h, where set-up wrote it. A restart takes it away. */
+  producerMs?: number;
+  private guarding = false;
+  private guard?: Timer;
+  private consumerSlot = 1;
+  private armed = false;
+
+  constructor(
+    private readonly node: RemoteNode,
+    private readonly kind: ErrorControlKind,
+  ) {
+    const { heartbeatMs } = node.master;
+    node.bootUp.on(() => (this.armed = false));
+    this.timeoutMs = node.settings.watchdogMs ?? Math.max(DEFAULT_WATCHDOG_MS, 3 * heartbeatMs);
+    if (node.writable && kind !== 'guarding' && this.timeoutMs < 2 * heartbeatMs) {
+      const remedy = `make it at least ${2 * heartbeatMs} ms, or shorten the bus's master heartbeat`;
+      throw new DriveError(
+        'CONFIG',
+        `a watchdog time of ${this.timeoutMs} ms would trip between two heartbeats; ${remedy}`,
+      );
+    }
+  }
+
+  /** Makes the node report its state. The watchdog is not armed. */
+  async connect(signal: AbortSignal): Promise<void> {
+    const { node, kind } = this;
+    const numbers = node.numbers(signal);
+    if (!node.writable) {
+      this.reportMs = (await numbers.readOptional(PRODUCER_TIME)) ?? 0;
+      return;
+    }
+    const hasConsumer = kind !== 'guarding' && (await this.findConsumerSlot(numbers));
+    const canGuard = async (): Promise<boolean> => (await numbers.readOptional(GUARD_TIME)) !== undefined;
+    this.guarding =
+      node.port.remoteFrames &&
+      (kind === 'guarding' || (kind === 'auto' && !hasConsumer && (await canGuard())));
+    // A device that produces a heartbeat ignores guarding.
+    const producerMs = this.guarding ? 0 : node.master.budget.pace().heartbeatMs;
+    this.producerMs = await numbers.ensure(PRODUCER_TIME, 2, producerMs).then(() => producerMs, ifRefused);
+    signal.throwIfAborted();
+    this.reportMs = this.guarding ? this.guardMs : (this.producerMs ?? 0);
+    if (this.guarding) this.guard = node.clock.every(this.guardMs, () => this.sendGuard());
+  }
+
+  /** Guarding ends, so a drive that we cannot hear trips by itself. */
+  disconnect(): void {
+    this.guard?.cancel();
+    this.reportMs = 0;
+    this.producerMs = undefined;
+  }
+
+  /** Throws `CONFIG` if the device would not notice a lost master, unless the user has opted out. */
+  async arm(signal: AbortSignal): Promise<void> {
+    const { node } = this;
+    try {
+      await (this.guarding ? this.armGuarding(signal) : this.armConsumer(signal));
+    } catch (error) {
+      if (!hasCode(error, 'REJECTED', 'UNSUPPORTED')) throw error;
+      if (node.settings.runWithoutWatchdog) return;
+      const remedy = "mend that, or allow running without a watchdog in the device's settings";
+      throw new DriveError('CONFIG', `its link watchdog cannot be armed: ${error.message}; ${remedy}`, error);
+    }
+  }
+
+  async disarm(): Promise<void> {
+    const numbers = this.node.numbers();
+    if (this.guarding) await this.clearGuarding(numbers);
+    else await numbers.ensure(objectAt(CONSUMER, this.consumerSlot), 4, 0).catch(ifRefused);
+    this.armed = false;
+  }
+
+  /** The master's heartbeat goes on for the other drives, so one that is left armed is made to miss it. */
+  async leave(): Promise<void> {
+    if (!this.armed || this.guarding) return;
+    const options = { priority: 'stop', timeoutMs: LEAVING_TIMEOUT_MS } as const;
+    const entry = unsignedBytes(this.consumerEntry(1), 4);
+    await this.node.sdo.download(objectAt(CONSUMER, this.consumerSlot), entry, options).catch(ignore);
+  }
+
+  private get guardMs(): number {
+    return Math.floor(this.timeoutMs / GUARDS_PER_LIFE);
+  }
+
+  private consumerEntry(timeoutMs: number): number {
+    return (this.node.master.nodeId << 16) | Math.min(timeoutMs, 0xffff);
+  }
+
+  /** Takes the entry of 1016h that names us, or else a free one. Others may watch other nodes. */
+  private async findConsumerSlot(numbers: SdoNumbers): Promise<boolean> {
+    let free: number | undefined;
+    let slot = 1;
+    for (; slot <= 127; slot++) {
+      const entry = await numbers.readOptional(objectAt(CONSUMER, slot));
+      if (entry === undefined) break;
+      const timeMs = entry & 0xffff;
+      if (((entry >> 16) & 0xff) === this.node.master.nodeId) {
+        // Left by an earlier session, perhaps with a time that our heartbeat cannot meet.
+        const tooShort = timeMs > 0 && timeMs < this.timeoutMs;
+        if (tooShort)
+          await numbers
+            .write(objectAt(CONSUMER, slot), 4, this.consumerEntry(this.timeoutMs))
+            .catch(ifRefused);
+        free = slot;
+        break;
+      }
+      if (timeMs === 0) {
+        free = slot;
+        break;
+      }
+    }
+    this.consumerSlot = free ?? 1;
+    return free !== undefined || slot > 1;
+  }
+
+  private async armConsumer(signal: AbortSignal): Promise<void> {
+    const { node } = this;
+    if (this.kind === 'guarding') {
+      throw new DriveError(
+        'UNSUPPORTED',
+        'it needs node guarding, and this transport has no remote frames (SocketCAN and slcan have)',
+      );
+    }
+    node.master.requireOwnHeartbeat();
+    const numbers = node.numbers(signal);
+    await this.clearGuarding(numbers);
+    await numbers.ensure(objectAt(CONSUMER, this.consumerSlot), 4, this.consumerEntry(this.timeoutMs));
+    this.armed = true;
+    // The device starts watching at the first heartbeat, which must come before the run command.
+    node.master.heartbeat.sendNow();
+  }
+
+  private async armGuarding(signal: AbortSignal): Promise<void> {
+    const { node } = this;
+    const numbers = node.numbers(signal);
+    await numbers
+      .ensure(PRODUCER_TIME, 2, 0)
+      .catch((error: DriveError) => (error.absent ? undefined : Promise.reject(error)));
+    await numbers.ensure(GUARD_TIME, 2, this.guardMs);
+    await numbers.ensure(LIFE_TIME_FACTOR, 1, GUARDS_PER_LIFE);
+    this.armed = true;
+    // Life guarding starts at the first request, and only a reply shows that the device saw one.
+    this.sendGuard();
+    const onTimeout = (): DriveError => new DriveError('UNSUPPORTED', 'it does not answer node guarding');
+    await waitFor(node.stateReport, () => true, {
+      clock: node.clock,
+      timeoutMs: this.timeoutMs,
+      onTimeout,
+      signal,
+    });
+  }
+
+  private async clearGuarding(numbers: SdoNumbers): Promise<void> {
+    await numbers.ensure(LIFE_TIME_FACTOR, 1, 0).catch(ifRefused);
+    await numbers.ensure(GUARD_TIME, 2, 0).catch(ifRefused);
+  }
+
+  private sendGuard(): void {
+    this.node.port.trySend(guardRequest(this.node.id), { urgent: true });
+  }
+}

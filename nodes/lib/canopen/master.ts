@@ -1,0 +1,196 @@
+import type { Clock, Timer } from '../core/clock';
+import { DriveError } from '../core/errors';
+import { Signal, type Source } from '../core/signal';
+import type { ProcessLayout } from '../dictionary/process-layout';
+import type { Action } from '../model/device';
+import type { BusHealth, Fieldbus, FoundDevice, TrafficRecord, WireState } from '../model/fieldbus';
+import type { BusSettings, DeviceSettings } from '../model/settings';
+import type { CanFrame, CanTransport } from '../transport/can';
+import { frameBits } from '../transport/can-load';
+import { CAN_PCAP_LINK_TYPE, canPacket } from '../transport/can-pcap';
+import { nmtActions } from './actions';
+import { CobId, MAX_NODE_ID } from './cob-ids';
+import type { CanopenDevice } from './device';
+import { Lss } from './lss';
+import { ALL_NODES, heartbeatFrame, nmtFrame, type NmtCommand } from './nmt';
+import type { RemoteNode } from './node';
+import { busNumber } from './options';
+import { LoadBudget, OVERLOAD_PERCENT } from './pacing';
+import { Port } from './port';
+import { Producer } from './producer';
+import { scan } from './scan';
+import { SdoClient } from './sdo';
+import { TrafficDecoder, type Knowledge } from './traffic';
+
+/** Devices that are set up together get one warning between them. */
+const LOAD_CHECK_MS = 500;
+const TWIN_MEMORY_MS = 5000;
+
+/** The CANopen master of one bus. It starts and resets nothing but its own devices, each by its id. */
+export class CanopenMaster implements Fieldbus {
+  readonly wire: Source<WireState>;
+  readonly warning = new Signal<string>();
+  readonly traffic: Source<TrafficRecord> = { on: (listener) => this.watchTraffic(listener) };
+  readonly pcapLinkType = CAN_PCAP_LINK_TYPE;
+  readonly actions: Readonly<Record<string, Action>>;
+  readonly port: Port;
+  readonly budget: LoadBudget;
+  readonly heartbeat: Producer;
+  readonly nodeId: number;
+  readonly heartbeatMs: number;
+  readonly syncMs: number;
+  /** The PDOs in use, by COB-ID. */
+  readonly pdos = new Map<number, { nodeId: number; layout: ProcessLayout }>();
+  private readonly sync: Producer;
+  private readonly devices = new Map<number, CanopenDevice>();
+  private readonly sdoClients = new Map<number, SdoClient>();
+  private wireState?: WireState;
+  private loadCheck?: Timer;
+  private warnedPercent = 0;
+  private twinHeardMs = -Infinity;
+
+  /** Opens nothing yet. Throws `CONFIG` for bad settings. */
+  constructor(
+    private readonly transport: CanTransport,
+    settings: BusSettings,
+    readonly clock: Clock,
+  ) {
+    this.nodeId = busNumber(settings, 'masterNodeId');
+    this.heartbeatMs = busNumber(settings, 'heartbeatMs');
+    this.syncMs = busNumber(settings, 'syncMs');
+    const port = (this.port = new Port(transport, settings, clock));
+    this.wire = port.wire;
+    this.budget = new LoadBudget(settings.bitrate);
+    this.heartbeat = new Producer(port, heartbeatFrame(this.nodeId), this.heartbeatMs);
+    this.sync = new Producer(port, { id: CobId.SYNC, data: Buffer.alloc(0) }, this.syncMs);
+    this.actions = { ...nmtActions((command) => this.commandAll(command)), ...new Lss(port).actions() };
+    port.unclaimed.on((frame) => this.onUnclaimed(frame));
+    port.wire.on((state) => {
+      this.wireState = state;
+      for (const device of this.devices.values()) device.connection.onWire(state);
+    });
+  }
+
+  open(): void {
+    this.transport.open();
+  }
+
+  scan(): Promise<FoundDevice[]> {
+    return scan(this.port, (nodeId) => this.sdoOf(nodeId));
+  }
+
+  health(): BusHealth {
+    return this.port.health();
+  }
+
+  async close(): Promise<void> {
+    await Promise.all([...this.devices.values()].map((device) => device.close()));
+    const reason = (this.port.outage = new DriveError('OFFLINE', 'the bus was closed'));
+    for (const client of this.sdoClients.values()) client.cancel(reason);
+    this.loadCheck?.cancel();
+    await this.transport.close();
+  }
+
+  /** There is one client for each node, whoever asks, so that transfers never mix. */
+  sdoOf(nodeId: number): SdoClient {
+    let client = this.sdoClients.get(nodeId);
+    if (!client) {
+      client = new SdoClient(this.port, nodeId, () => this.port.wireMs(2 * this.devices.size));
+      this.sdoClients.set(nodeId, client);
+    }
+    return client;
+  }
+
+  checkAddress({ address, watchOnly }: DeviceSettings): void {
+    if (address !== this.nodeId || watchOnly || this.port.listenOnly) return;
+    throw new DriveError(
+      'CONFIG',
+      `node id ${address} is the master's own; change "Master node id" in the bus's settings`,
+    );
+  }
+
+  attach(device: CanopenDevice): void {
+    const { id, writable } = device.node;
+    this.devices.set(id, device);
+    this.heartbeat.want(id, writable);
+    if (this.wireState) device.connection.onWire(this.wireState);
+  }
+
+  detach(device: CanopenDevice): void {
+    const { id } = device.node;
+    if ((this.devices.get(id) ?? device) !== device) return;
+    this.devices.delete(id);
+    this.sdoClients.delete(id);
+    this.budget.release(id);
+    this.heartbeat.want(id, false);
+    this.sync.want(id, false);
+  }
+
+  /** Notes what a node's PDOs need, and warns if the bus cannot carry it all. */
+  account({ id }: RemoteNode, bitsPerSecond: number, needsSync: boolean): void {
+    this.sync.want(id, needsSync);
+    this.budget.commit(id, bitsPerSecond);
+    if (bitsPerSecond > 0) this.loadCheck ??= this.clock.after(LOAD_CHECK_MS, () => this.checkLoad());
+  }
+
+  tryCommand(command: NmtCommand, nodeId: number): void {
+    this.port.trySend(nmtFrame(command, nodeId));
+  }
+
+  /** Another node's heartbeat under our id would keep the drives running after we are gone. */
+  requireOwnHeartbeat(): void {
+    if (this.clock.now() - this.twinHeardMs < TWIN_MEMORY_MS)
+      throw new DriveError('UNSUPPORTED', this.twinText);
+  }
+
+  private get twinText(): string {
+    return `another node uses the master's node id ${this.nodeId} (change "Master node id" in the bus's settings)`;
+  }
+
+  private commandAll(command: NmtCommand): void {
+    const devices = [...this.devices.values()];
+    this.port.requireSending();
+    // A broadcast would also reach the devices that are only watched.
+    const targets = devices.filter(({ writable }) => writable);
+    if (targets.length === devices.length) this.port.send(nmtFrame(command, ALL_NODES));
+    else for (const { node } of targets) node.command(command);
+    for (const device of targets) device.noteNmt(command);
+  }
+
+  private checkLoad(): void {
+    this.loadCheck = undefined;
+    const reports = (this.devices.size * frameBits(1) * 1000) / this.budget.pace().heartbeatMs;
+    const percent = this.budget.percent(this.heartbeat.bitsPerSecond + this.sync.bitsPerSecond + reports);
+    if (percent > OVERLOAD_PERCENT && percent > this.warnedPercent) {
+      const remedy = 'lengthen the inhibit times, event timers or SYNC period, or raise the bit rate';
+      this.warning.emit(`the PDOs can take ${percent} % of ${this.port.bitrate / 1000} kbit/s; ${remedy}`);
+    }
+    this.warnedPercent = percent;
+  }
+
+  private onUnclaimed({ id, data }: CanFrame): void {
+    if (this.port.listenOnly) return;
+    if (id === CobId.ERROR_CONTROL + this.nodeId && this.heartbeat.bitsPerSecond > 0) {
+      if (this.clock.now() - this.twinHeardMs >= TWIN_MEMORY_MS) this.warning.emit(this.twinText);
+      this.twinHeardMs = this.clock.now();
+    } else if ((id & ~MAX_NODE_ID) === CobId.SDO_REPLY && data.length === 8) {
+      this.sdoClients.get(id & MAX_NODE_ID)?.receive(data);
+    }
+  }
+
+  private watchTraffic(listener: (record: TrafficRecord) => void): () => void {
+    const knowledge: Knowledge = {
+      dictionaryOf: (nodeId) => this.devices.get(nodeId)?.dictionary,
+      pdoAt: (cobId) => this.pdos.get(cobId),
+    };
+    const decoder = new TrafficDecoder(knowledge);
+    return this.port.passed.on(({ frame, direction }) =>
+      listener({
+        time: this.clock.wallTime(),
+        direction,
+        ...decoder.describe(frame),
+        packet: canPacket(frame),
+      }),
+    );
+  }
+}

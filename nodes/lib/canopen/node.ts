@@ -1,0 +1,143 @@
+import type { Clock } from '../core/clock';
+import { DriveError } from '../core/errors';
+import { Signal, type Unsubscribe } from '../core/signal';
+import type { ProcessLayout } from '../dictionary/process-layout';
+import type { DeviceSettings } from '../model/settings';
+import { CobId } from './cob-ids';
+import { decodeEmergency, MIN_EMCY_BYTES, type Emergency } from './emcy';
+import type { CanopenMaster } from './master';
+import { nmtFrame, NmtState, TOGGLE_BIT, type NmtCommand } from './nmt';
+import type { Port, Receiver } from './port';
+import type { SdoClient } from './sdo';
+import { SdoNumbers } from './sdo-numbers';
+
+/** One node as the services see it: its identifiers, its SDO client and its signs of life. */
+export class RemoteNode {
+  readonly id: number;
+  readonly port: Port;
+  readonly clock: Clock;
+  readonly sdo: SdoClient;
+  /** False where nothing may be sent that changes the device. */
+  readonly writable: boolean;
+  readonly warning = new Signal<string>();
+  readonly emergency = new Signal<Emergency>();
+  readonly bootUp = new Signal();
+  /** The NMT state in each heartbeat and guarding reply. */
+  readonly stateReport = new Signal<number>();
+  /** Set up and started, so that it takes RPDOs. */
+  operational = false;
+  lastHeardMs: number | undefined;
+  private claims: Unsubscribe[] = [];
+  private readonly warned = new Set<string>();
+
+  constructor(
+    readonly master: CanopenMaster,
+    readonly settings: DeviceSettings,
+  ) {
+    this.id = settings.address;
+    this.port = master.port;
+    this.clock = master.port.clock;
+    this.writable = !settings.watchOnly && !this.port.listenOnly;
+    this.sdo = master.sdoOf(this.id);
+  }
+
+  listen(): void {
+    this.claims = [
+      this.claim(CobId.ERROR_CONTROL + this.id, 'heartbeat', (data) => this.onErrorControl(data)),
+      this.claim(CobId.EMCY + this.id, 'EMCY', (data) => this.onEmergency(data)),
+      this.claim(CobId.SDO_REPLY + this.id, 'SDO', (data) => this.onSdo(data)),
+    ];
+  }
+
+  close(): void {
+    for (const release of this.claims.splice(0)) release();
+  }
+
+  claimPdo(cobId: number, layout: ProcessLayout, receiver: Receiver): Unsubscribe {
+    const release = this.claim(cobId, layout.group, receiver);
+    this.master.pdos.set(cobId, { nodeId: this.id, layout });
+    return () => {
+      release();
+      this.master.pdos.delete(cobId);
+    };
+  }
+
+  private claim(cobId: number, service: string, receiver: Receiver): Unsubscribe {
+    return this.port.claim(cobId, `${service} of ${this.settings.name}`, receiver);
+  }
+
+  /** Any frame is a sign of life. Gives the time. */
+  heard(): number {
+    return (this.lastHeardMs = this.clock.now());
+  }
+
+  /** For the master's own reads and writes, which go ahead of the user's. */
+  numbers(signal?: AbortSignal): SdoNumbers {
+    return new SdoNumbers(this.sdo, { priority: 'command', signal });
+  }
+
+  command(command: NmtCommand): void {
+    this.requireWritable();
+    this.port.send(nmtFrame(command, this.id));
+  }
+
+  requireWritable(): void {
+    if (this.port.listenOnly) this.port.requireSending();
+    if (!this.writable) {
+      throw new DriveError(
+        'CONFIG',
+        'it is set to "watch only"; turn that off in the device\'s settings to change it',
+      );
+    }
+  }
+
+  requireOperational(): void {
+    if (this.operational) return;
+    throw (
+      this.port.outage ??
+      new DriveError('REJECTED', 'it is not in NMT operational; send the NMT command start')
+    );
+  }
+
+  reportShort(what: string, data: Buffer, expectedBytes: number): void {
+    this.port.count('shortFrames');
+    const remedy = 'such frames are ignored; check the profile and the PDO mapping';
+    this.warnOnce(what, `its ${what} frame has ${data.length} bytes, not ${expectedBytes}; ${remedy}`);
+  }
+
+  reportForeign(pdo: string): void {
+    this.port.count('foreignCommands');
+    this.warnOnce(
+      pdo,
+      `another node sends its ${pdo} too; remove that controller, or set this device to "watch only"`,
+    );
+  }
+
+  warnOnce(subject: string, text: string): void {
+    if (this.warned.has(subject)) return;
+    this.warned.add(subject);
+    this.warning.emit(text);
+  }
+
+  private onErrorControl(data: Buffer): void {
+    this.heard();
+    const byte = data[0];
+    if (byte === undefined) this.reportShort('heartbeat', data, 1);
+    else if (byte === NmtState.BOOT_UP) this.bootUp.emit();
+    else this.stateReport.emit(byte & ~TOGGLE_BIT);
+  }
+
+  private onEmergency(data: Buffer): void {
+    this.heard();
+    const emergency = decodeEmergency(data);
+    if (!emergency) return this.reportShort('EMCY', data, MIN_EMCY_BYTES);
+    if (emergency.code) this.port.count('emergencies');
+    this.emergency.emit(emergency);
+  }
+
+  private onSdo(data: Buffer): void {
+    this.heard();
+    if (data.length < 8) this.reportShort('SDO', data, 8);
+    else if (!this.port.listenOnly) this.sdo.receive(data);
+  }
+}

@@ -1,0 +1,37 @@
+import type { Timer } from '../core/clock';
+import type { CanFrame } from '../transport/can';
+import { bitsOf } from '../transport/can-load';
+import type { Port } from './port';
+
+/** Sends the master's heartbeat, or SYNC, for as long as some node needs it. */
+export class Producer {
+  private readonly users = new Set<number>();
+  private timer?: Timer;
+
+  /** A period of 0 sends nothing. */
+  constructor(
+    private readonly port: Port,
+    private readonly frame: CanFrame,
+    private readonly periodMs: number,
+  ) {}
+
+  get bitsPerSecond(): number {
+    return this.timer ? (bitsOf(this.frame) * 1000) / this.periodMs : 0;
+  }
+
+  want(nodeId: number, wanted: boolean): void {
+    if (wanted) this.users.add(nodeId);
+    else this.users.delete(nodeId);
+    if (this.users.size === 0) this.stop();
+    else if (this.periodMs > 0) this.timer ??= this.port.clock.every(this.periodMs, () => this.sendNow());
+  }
+
+  sendNow(): void {
+    this.port.trySend(this.frame, { urgent: true });
+  }
+
+  stop(): void {
+    this.timer?.cancel();
+    this.timer = undefined;
+  }
+}

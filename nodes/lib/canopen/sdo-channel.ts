@@ -1,0 +1,138 @@
+import type { Timer } from '../core/clock';
+import { DriveError } from '../core/errors';
+import type { ObjectAddress } from '../dictionary/address';
+import type { SendOptions } from '../transport/can';
+import { CobId } from './cob-ids';
+import type { Port } from './port';
+import { Abort, abortError, describeAbort, type AbortTexts } from './sdo-aborts';
+
+export const ABORT_COMMAND = 0x80;
+/** No object of a drive comes near this; it bounds what a faulty device can make us hold. */
+export const MAX_UPLOAD_BYTES = 1 << 20;
+
+/** A frame that names its object: the first of a transfer, or an abort. */
+export function initiateFrame(command: number, { index, subindex }: ObjectAddress, value = 0): Buffer {
+  const frame = Buffer.allocUnsafe(8);
+  frame[0] = command;
+  frame.writeUInt16LE(index, 1);
+  frame[3] = subindex;
+  frame.writeUInt32LE(value, 4);
+  return frame;
+}
+
+export function segmentFrame(command: number, data?: Buffer): Buffer {
+  const frame = Buffer.alloc(8);
+  frame[0] = command;
+  data?.copy(frame, 1);
+  return frame;
+}
+
+/** Whether a frame belongs to the step in progress; `more` if it does, and others are to follow. */
+export type Expectation = (reply: Buffer) => boolean | 'more';
+
+interface Step {
+  expect: Expectation;
+  resolve: (reply: Buffer) => void;
+  reject: (error: DriveError) => void;
+  timer: Timer;
+}
+
+export interface Transfer extends SendOptions {
+  address: ObjectAddress;
+  timeoutMs: number;
+  /** Asks whether anybody is there: no retry, no abort and no error count. */
+  probe?: boolean;
+}
+
+/** Pairs the frames of one transfer with their replies, and throws every other reply away. */
+export class SdoChannel {
+  abortTexts?: AbortTexts;
+  transfer: Transfer = { address: { space: 'object', index: 0, subindex: 0 }, timeoutMs: 0 };
+  /** Indexes of transfers that were given up, whose replies may still arrive. */
+  readonly unanswered = new Set<number>();
+  private step?: Step;
+
+  constructor(
+    readonly port: Port,
+    private readonly nodeId: number,
+  ) {}
+
+  /** Starts the transfer. `mask` picks the bits of the reply's first byte that must equal `reply`. */
+  initiate(request: Buffer, reply: number, mask = 0xe0): Promise<Buffer> {
+    const { index, subindex } = this.transfer.address;
+    return this.exchange(request, (data) => {
+      if ((data.readUInt8(0) & mask) !== reply || data.readUInt16LE(1) !== index || data[3] !== subindex)
+        return false;
+      // Replies come in order, so this one proves that those to other objects are through.
+      if (this.unanswered.size > 0 && !this.unanswered.has(index)) this.unanswered.clear();
+      return true;
+    });
+  }
+
+  exchange(request: Buffer, expect: Expectation, extraMs = 0): Promise<Buffer> {
+    return new Promise((resolve, reject) => {
+      this.send(request);
+      const timer = this.port.clock.after(this.transfer.timeoutMs + extraMs, () => this.timeOut());
+      this.step = { expect, resolve, reject, timer };
+    });
+  }
+
+  send(data: Buffer): void {
+    this.port.send({ id: CobId.SDO_REQUEST + this.nodeId, data }, this.transfer);
+  }
+
+  receive(data: Buffer): void {
+    const { step } = this;
+    if (step && data[0] === ABORT_COMMAND && this.abortIsOurs(data)) {
+      this.port.count('sdoAborts');
+      this.endStep()?.reject(abortError(data.readUInt32LE(4), this.abortTexts));
+      return;
+    }
+    const verdict = data[0] !== ABORT_COMMAND && step?.expect(data);
+    if (verdict === true) this.endStep()?.resolve(data);
+    else if (!verdict) this.port.count('lateReplies');
+  }
+
+  /** Frees the device, and gives the error to throw for a reply that breaks the protocol. */
+  violation(code: number): DriveError {
+    this.abort(code);
+    return new DriveError('REJECTED', `its SDO reply was refused: ${describeAbort(code)}`);
+  }
+
+  /** Ends the step in progress, if there is one. */
+  giveUp(error: DriveError, code: number = Abort.GENERAL): void {
+    const step = this.endStep();
+    if (!step) return;
+    this.unanswered.add(this.transfer.address.index);
+    if (!this.transfer.probe) this.abort(code);
+    step.reject(error);
+  }
+
+  abort(code: number): void {
+    const data = initiateFrame(ABORT_COMMAND, this.transfer.address, code);
+    this.port.trySend({ id: CobId.SDO_REQUEST + this.nodeId, data });
+  }
+
+  private timeOut(): void {
+    if (!this.transfer.probe) this.port.count('sdoTimeouts');
+    const problem = `node ${this.nodeId} did not answer within ${Math.round(this.transfer.timeoutMs)} ms`;
+    this.giveUp(
+      new DriveError('TIMEOUT', `${problem}; check its power, its wiring and the bus load`),
+      Abort.TIMEOUT,
+    );
+  }
+
+  // Some devices put sub-index 0 in every abort, and some name no object at all.
+  private abortIsOurs(data: Buffer): boolean {
+    const { index, subindex } = this.transfer.address;
+    const named = data.readUInt16LE(1);
+    return named === index ? data[3] === subindex || data[3] === 0 : named === 0;
+  }
+
+  private endStep(): Step | undefined {
+    const { step } = this;
+    step?.timer.cancel();
+    this.step = undefined;
+    return step;
+  }
+}

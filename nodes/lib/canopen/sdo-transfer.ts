@@ -1,0 +1,63 @@
+import { Abort } from './sdo-aborts';
+import { initiateFrame, MAX_UPLOAD_BYTES, segmentFrame, type SdoChannel } from './sdo-channel';
+
+const EXPEDITED = 0x02;
+const SIZE_GIVEN = 0x01;
+const TOGGLE = 0x10;
+const LAST_SEGMENT = 0x01;
+export const SEGMENT_BYTES = 7;
+
+async function exchangeSegment(channel: SdoChannel, request: Buffer, replyCommand: number): Promise<Buffer> {
+  const toggle = request.readUInt8(0) & TOGGLE;
+  let wrongToggles = 0;
+  // CAN may deliver a frame twice, so one repeat of the last reply is not an error.
+  const reply = await channel.exchange(request, (data) => {
+    const command = data.readUInt8(0);
+    return (command & 0xe0) === replyCommand && ((command & TOGGLE) === toggle || ++wrongToggles > 1);
+  });
+  if ((reply.readUInt8(0) & TOGGLE) !== toggle) throw channel.violation(Abort.TOGGLE);
+  return reply;
+}
+
+async function uploadSegments(channel: SdoChannel, size: number | undefined): Promise<Buffer> {
+  const limit = size ?? MAX_UPLOAD_BYTES;
+  if (limit > MAX_UPLOAD_BYTES) throw channel.violation(Abort.OUT_OF_MEMORY);
+  const bytes: number[] = [];
+  for (let toggle = 0; ; toggle ^= TOGGLE) {
+    const reply = await exchangeSegment(channel, segmentFrame(0x60 | toggle), 0x00);
+    const command = reply.readUInt8(0);
+    const segment = reply.subarray(1, 8 - ((command >> 1) & 7));
+    bytes.push(...segment);
+    if (command & LAST_SEGMENT) break;
+    if (segment.length === 0 || bytes.length > limit) throw channel.violation(Abort.LENGTH);
+  }
+  if (size !== undefined && bytes.length < size) throw channel.violation(Abort.TOO_SHORT);
+  // Some devices do not mark the padding in the last segment.
+  return Buffer.from(bytes).subarray(0, size);
+}
+
+/** Reads an object, expedited or segmented as the device chooses. */
+export async function upload(channel: SdoChannel): Promise<Buffer> {
+  const reply = await channel.initiate(initiateFrame(0x40, channel.transfer.address), 0x40);
+  const command = reply.readUInt8(0);
+  const sizeGiven = command & SIZE_GIVEN;
+  if (command & EXPEDITED) return reply.subarray(4, sizeGiven ? 8 - ((command >> 2) & 3) : 8);
+  return uploadSegments(channel, sizeGiven ? reply.readUInt32LE(4) : undefined);
+}
+
+/** Writes an object, expedited if it fits. */
+export async function download(channel: SdoChannel, data: Buffer): Promise<void> {
+  const { address } = channel.transfer;
+  if (data.length >= 1 && data.length <= 4) {
+    const command = 0x20 | ((4 - data.length) << 2) | EXPEDITED | SIZE_GIVEN;
+    await channel.initiate(initiateFrame(command, address, data.readUIntLE(0, data.length)), 0x60);
+    return;
+  }
+  await channel.initiate(initiateFrame(0x20 | SIZE_GIVEN, address, data.length), 0x60);
+  for (let at = 0, toggle = 0; at === 0 || at < data.length; at += SEGMENT_BYTES, toggle ^= TOGGLE) {
+    const segment = data.subarray(at, at + SEGMENT_BYTES);
+    const last = at + SEGMENT_BYTES >= data.length ? LAST_SEGMENT : 0;
+    const command = toggle | ((SEGMENT_BYTES - segment.length) << 1) | last;
+    await exchangeSegment(channel, segmentFrame(command, segment), 0x20);
+  }
+}
