@@ -61,6 +61,7 @@ export function checkDemand(demand: Demand, abilities: Abilities, settings: Devi
     throw new DriveError('INVALID', "reverse is turned off in the device's settings; send a positive value");
   }
   if ('speedRpm' in demand) return checkSpeed(demand.speedRpm, abilities, settings);
+  if (abilities.noTorqueReason) throw new DriveError('CONFIG', abilities.noTorqueReason);
   if (abilities.maxTorquePercent === undefined) {
     throw new DriveError('UNSUPPORTED', 'this drive has no torque mode; send a speed');
   }

@@ -1,0 +1,8 @@
+// Node-RED's settings for `npm start`. The editor has no login, so it listens on this machine only.
+module.exports = {
+  uiHost: '127.0.0.1',
+  flowFile: 'flows.json',
+  flowFilePretty: true,
+  telemetry: { enabled: false, updateNotification: false },
+  editorTheme: { tours: false },
+};
