@@ -1,0 +1,41 @@
+import { formatAddress } from '../../dictionary/address';
+import type { Parameter } from '../../dictionary/parameter';
+import type { RequestOptions } from '../../core/request-queue';
+import type { ObjectAccess } from './object-access';
+import { Mode } from './objects';
+import type { Cia402Quirks, DriveFacts } from './quirks';
+
+const NOT_READ_YET: DriveFacts = {
+  modes: [],
+  speedMode: Mode.velocity,
+  abilities: {
+    maxSpeedRpm: 0,
+    noSpeedReason: 'its limits have not been read yet; wait until it is online',
+    stops: ['ramp', 'quick', 'coast'],
+  },
+};
+
+/** Holds a drive's scales and limits, and knows which writes make them stale. */
+export class FactKeeper {
+  current = NOT_READ_YET;
+  private sources = new Set<string>();
+
+  constructor(
+    private readonly access: ObjectAccess,
+    private readonly quirks: Pick<Cia402Quirks, 'describe' | 'changesFacts'>,
+  ) {}
+
+  async refresh(options: RequestOptions): Promise<DriveFacts> {
+    const sources = new Set<string>();
+    this.current = await this.quirks.describe(
+      this.access.sdo(options, ({ address }) => sources.add(formatAddress(address))),
+    );
+    this.sources = sources;
+    return this.current;
+  }
+
+  async written(parameter: Parameter): Promise<void> {
+    if (this.sources.has(formatAddress(parameter.address)) || this.quirks.changesFacts?.(parameter))
+      await this.refresh({ priority: 'command' });
+  }
+}

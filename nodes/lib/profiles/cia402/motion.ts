@@ -1,0 +1,227 @@
+import type { Clock } from '../../core/clock';
+import { DriveError } from '../../core/errors';
+import { Signal } from '../../core/signal';
+import { formatAddress } from '../../dictionary/address';
+import type { Parameter } from '../../dictionary/parameter';
+import type { Abilities, Demand, Feedback, Motion, Ramps, Servo, StopKind } from '../../model/motion';
+import type { DeviceSettings } from '../../model/settings';
+import { AlarmTracker } from './alarm-tracker';
+import { FactKeeper } from './fact-keeper';
+import { feedbackOf, speedObjects } from './feedback';
+import { ObjectAccess, type Assignment } from './object-access';
+import { Mode, OBJECTS } from './objects';
+import type { Cia402Port } from './port';
+import { HOMING_TIMEOUT_MS, Positioning } from './positioning';
+import { isFault, Status } from './power-state';
+import type { Cia402Quirks, DriveFacts, Latest } from './quirks';
+import { setStandardRamps } from './ramps';
+import { SpeedTrend } from './speed-trend';
+import { checkBeforeStart } from './start-checks';
+import { StateMachine } from './state-machine';
+import { StopSequence } from './stop-sequence';
+import { FAST_POLL_MS, Watcher } from './watcher';
+
+/** A `Motion` on a `Cia402Port`, with the calls that its device owes it. */
+export interface PortMotion extends Motion {
+  readonly alarms: AlarmTracker;
+  readonly access: ObjectAccess;
+  /** During set-up, as soon as SDO works and before PDOs are chosen. It only reads. */
+  prepare(): Promise<DriveFacts>;
+  /** Once process data flows, before the device says that it is online. It gives the first feedback. */
+  connect(): Promise<void>;
+  /** On a lost link, a reboot and closing. The bus clears its own output image. */
+  disconnect(): void;
+  /** After each write that a user makes, before that write resolves. */
+  written(parameter: Parameter, data: Buffer): Promise<void>;
+}
+
+/** Any CiA 402 drive on any bus. */
+export class Cia402Motion implements PortMotion {
+  readonly feedback = new Signal<Feedback>();
+  readonly alarms: AlarmTracker;
+  readonly access: ObjectAccess;
+  readonly machine: StateMachine;
+  readonly latest: Latest = (parameter) => this.watcher.value(parameter);
+  private readonly watcher: Watcher;
+  private readonly factKeeper: FactKeeper;
+  private readonly trend = new SpeedTrend();
+  private readonly stops: StopSequence;
+  private readonly positioning: Positioning;
+  private connected = false;
+  /** The target of the run in progress, and the mode bits that go with it. */
+  private driving?: { target: Parameter; bits: number };
+
+  constructor(
+    private readonly port: Cia402Port,
+    private readonly quirks: Cia402Quirks,
+    private readonly settings: DeviceSettings,
+    private readonly clock: Clock,
+  ) {
+    const access = (this.access = new ObjectAccess(port));
+    this.watcher = new Watcher(access, OBJECTS.statusword, clock);
+    this.factKeeper = new FactKeeper(access, quirks);
+    this.alarms = new AlarmTracker(access, quirks.alarms, clock);
+    const machine = (this.machine = new StateMachine(access, this.watcher, quirks, clock));
+    const stops = (this.stops = new StopSequence(machine, this.trend, clock));
+    const { homingTimeoutMs = HOMING_TIMEOUT_MS } = quirks;
+    this.positioning = new Positioning({
+      access,
+      machine,
+      stops,
+      clock,
+      settings,
+      homingTimeoutMs,
+      facts: () => this.facts,
+    });
+    this.watcher.status.on((statusword) => this.onStatus(statusword));
+  }
+
+  get facts(): DriveFacts {
+    return this.factKeeper.current;
+  }
+
+  get servo(): Servo | undefined {
+    return this.facts.modes.includes(Mode.position) ? this.positioning : undefined;
+  }
+
+  prepare(): Promise<DriveFacts> {
+    return this.factKeeper.refresh({ priority: 'command' });
+  }
+
+  async connect(): Promise<void> {
+    const { watch = [] } = this.quirks;
+    const speed = { parameter: speedObjects(this.facts).actual, everyMs: FAST_POLL_MS };
+    await this.watcher.start([...(typeof watch === 'function' ? watch(this.facts) : watch), speed]);
+    this.connected = true;
+  }
+
+  disconnect(): void {
+    this.connected = false;
+    this.driving = undefined;
+    this.watcher.stop();
+    this.stops.cancel();
+    this.machine.assume(0);
+    this.alarms.forgetLookup();
+  }
+
+  async written(parameter: Parameter, data: Buffer): Promise<void> {
+    if (formatAddress(parameter.address) === formatAddress(OBJECTS.controlword.address) && data.length >= 2) {
+      this.machine.assume(data.readUInt16LE());
+    } else if (this.connected) await this.factKeeper.written(parameter);
+  }
+
+  abilities(): Abilities {
+    return this.facts.abilities;
+  }
+
+  async arm(signal: AbortSignal): Promise<void> {
+    const options = { priority: 'command', signal } as const;
+    await checkBeforeStart(this.access.sdo(options), this.machine.statusword, this.quirks, this.settings);
+    await this.factKeeper.refresh(options);
+    await this.port.armWatchdog(signal);
+    signal.throwIfAborted();
+    this.stops.cancel();
+    this.driving = undefined;
+  }
+
+  async start(demand: Demand, signal: AbortSignal): Promise<void> {
+    const { machine, access, quirks } = this;
+    const options = { priority: 'command', signal } as const;
+    const target = this.targetOf(demand);
+    const mode = 'speedRpm' in demand ? this.facts.speedMode : Mode.torque;
+    const bits = mode === Mode.velocity ? (quirks.velocityBits ?? 0) : 0;
+    this.stops.cancel();
+    let state = await machine.freshState(signal);
+    const shown = await machine.readMode(signal);
+    if (state === 'operation enabled' && shown !== undefined && shown !== mode) {
+      await machine.disableOperation(signal);
+      state = machine.state;
+    }
+    await machine.selectMode(mode, shown, signal);
+    const together = access.travelTogether(OBJECTS.controlword, target[0]);
+    if (!together || !quirks.targetWithRun) await access.set([target], options);
+    await machine.switchOn(state, signal);
+    this.driving = { target: target[0], bits };
+    await machine.enableOperation(bits, signal, together ? [target] : []);
+    // Some drives clear their target as they are enabled.
+    if (!together) await access.set([target], options);
+  }
+
+  async setDemand(demand: Demand, signal: AbortSignal): Promise<void> {
+    await this.access.set([this.targetOf(demand)], { priority: 'command', signal });
+  }
+
+  setRamps(ramps: Ramps, signal: AbortSignal): Promise<void> {
+    const objects = this.access.sdo({ priority: 'command', signal });
+    return this.quirks.setRamps?.(objects, ramps, this.facts) ?? setStandardRamps(objects, ramps, this.facts);
+  }
+
+  stop(kind: StopKind): Promise<void> {
+    const { driving } = this;
+    const zero: Assignment[] = driving ? [[driving.target, 0]] : [];
+    return this.stops.begin(
+      kind,
+      this.connected && this.facts.haltsToStop ? { zero, bits: driving?.bits ?? 0 } : undefined,
+    );
+  }
+
+  withdraw(): void {
+    this.stops.withdraw();
+  }
+
+  reset(signal: AbortSignal): Promise<void> {
+    this.stops.cancel();
+    return this.machine.resetFault(signal);
+  }
+
+  async disarm(): Promise<void> {
+    // A ramp that outlasts the closing must not leave the drive enabled and unwatched.
+    if (this.machine.state === 'operation enabled') await this.stops.begin('ramp');
+    await this.port.disarmWatchdog();
+  }
+
+  async explain(): Promise<string | undefined> {
+    const objects = this.access.sdo({ priority: 'command' });
+    const { statusword } = this.machine;
+    return (
+      (await this.quirks.ignoresCommands?.(objects, statusword)) ?? this.quirks.explain?.(objects, statusword)
+    );
+  }
+
+  /** Changes `quirks.userBits` under `mask`, and leaves the command in the controlword as it is. */
+  setUserBits(mask: number, bits: number): Promise<void> {
+    return this.machine.sendWord((this.machine.controlword & ~mask) | (bits & mask), { priority: 'command' });
+  }
+
+  private targetOf(demand: Demand): Assignment {
+    if ('torquePercent' in demand) return [OBJECTS.targetTorque, Math.round(demand.torquePercent * 10) + 0];
+    const { rpmPerCount, abilities } = this.facts;
+    if (rpmPerCount === undefined && demand.speedRpm !== 0)
+      throw new DriveError('CONFIG', abilities.noSpeedReason ?? 'its speed scale is unknown');
+    const counts = demand.speedRpm / (rpmPerCount ?? 1);
+    return [speedObjects(this.facts).target, Math.sign(counts) * Math.round(Math.abs(counts)) + 0];
+  }
+
+  private isAtRest(speed: number): boolean {
+    const { rpmPerCount, speedMode, abilities } = this.facts;
+    if (speed === 0 || speedMode === Mode.velocity) return speed === 0;
+    if (rpmPerCount === undefined) return this.trend.isNoise(undefined);
+    return this.trend.isNoise(Math.max(100, abilities.maxSpeedRpm / 2) / Math.abs(rpmPerCount));
+  }
+
+  private onStatus(statusword: number): void {
+    const { facts, latest } = this;
+    const power = this.machine.stateOf(statusword);
+    const speed = latest(speedObjects(facts).actual) ?? 0;
+    this.trend.update(speed, this.clock.now());
+    const atRest = this.isAtRest(speed);
+    this.stops.follow(atRest);
+    const feedback = feedbackOf(
+      { statusword, power, speed, atRest, slowing: this.stops.slowing },
+      latest,
+      facts,
+    );
+    this.alarms.update(statusword, isFault(power), (statusword & Status.warning) !== 0);
+    this.feedback.emit(this.quirks.report?.(feedback, latest, facts) ?? feedback);
+  }
+}

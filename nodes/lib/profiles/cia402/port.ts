@@ -1,0 +1,29 @@
+import type { RequestOptions } from '../../core/request-queue';
+import type { Source } from '../../core/signal';
+import type { Value } from '../../dictionary/data-types';
+import type { Dictionary } from '../../dictionary/dictionary';
+import type { Parameter } from '../../dictionary/parameter';
+import type { ProcessField, ProcessValues } from '../../dictionary/process-layout';
+
+/** What a CiA 402 drive needs of its bus. Objects that no PDO carries are polled and written by SDO. */
+export interface Cia402Port {
+  dictionary(): Dictionary;
+  /** One SDO transfer. An abort is `REJECTED`, with `absent` set for a missing object. */
+  read(parameter: Parameter, options: RequestOptions): Promise<Buffer>;
+  write(parameter: Parameter, data: Buffer, options: RequestOptions): Promise<void>;
+  /** What the enabled PDOs carry. */
+  inputs(): readonly ProcessField[];
+  outputs(): readonly ProcessField[];
+  /** Fires for every PDO received, changed or not. */
+  readonly received: Source<{ values: ProcessValues }>;
+  /** The output image's present value, which pdo-out may have written. */
+  output(key: string): Value | undefined;
+  /**
+   * Changes the output image before it returns, and resolves once the values are on the wire.
+   * Priority `stop` goes out at once, ahead of anything queued, and is tried even while offline.
+   */
+  send(values: ProcessValues, options: RequestOptions): Promise<void>;
+  /** Makes the drive watch the master. Throws `CONFIG` if it cannot, unless the user has opted out. */
+  armWatchdog(signal: AbortSignal): Promise<void>;
+  disarmWatchdog(): Promise<void>;
+}

@@ -1,0 +1,78 @@
+import type { Parameter } from '../../dictionary/parameter';
+import type { Alarm } from '../../model/device';
+import type { Abilities, Feedback, Ramps } from '../../model/motion';
+import type { ObjectReader, Objects } from './object-access';
+import type { Mode } from './objects';
+import type { PowerState } from './power-state';
+import type { Watch } from './watcher';
+
+/** What was read from a drive about its modes, scales and limits. */
+export interface DriveFacts {
+  modes: readonly Mode[];
+  /** The mode that a speed command uses: 6042h and 6044h, or 60FFh and 606Ch. */
+  speedMode: typeof Mode.velocity | typeof Mode.profileVelocity;
+  /** One count of the target and of the actual velocity. Missing while unknown. */
+  rpmPerCount?: number;
+  /** One count of 6081h. Missing while unknown. */
+  rpmPerProfileCount?: number;
+  /** One count of a ramp: rpm for 6048h:1, or rpm/s for 6083h. */
+  rpmPerRampCount?: number;
+  /** The speed that ramp times refer to; `abilities.maxSpeedRpm` unless given. */
+  rampSpanRpm?: number;
+  /** Disable Operation would let the motor coast, so a ramp stop halts first and disables at rest. */
+  haltsToStop?: boolean;
+  /** Turns 6078h into amperes. */
+  ratedCurrentA?: number;
+  abilities: Abilities;
+}
+
+export type Latest = (parameter: Parameter) => number | undefined;
+
+export interface AlarmContext {
+  statusword: number;
+  faulted: boolean;
+  /** The code of the latest emergency message since the drive was last free of faults. */
+  emergencyCode?: number;
+}
+
+export interface AlarmQuirks {
+  /** Called while the drive shows a fault or a warning. The cause of a trip comes first. */
+  active(objects: ObjectReader, context: AlarmContext): Promise<Alarm[]>;
+  history?(objects: ObjectReader): Promise<Alarm[]>;
+  clearHistory?(objects: Objects): Promise<void>;
+}
+
+/** How one family of drives fills in, or departs from, CiA 402. */
+export interface Cia402Quirks {
+  /** Only reads. Called on connecting, before every start, and after a write to anything that it read. */
+  describe(objects: ObjectReader): Promise<DriveFacts>;
+  /** Names other parameters whose change calls for `describe`. */
+  changesFacts?(parameter: Parameter): boolean;
+  alarms: AlarmQuirks;
+  /** Why the drive would run on after losing the link, with the remedy. Unless given, 6007h decides. */
+  ignoresLinkLoss?(objects: ObjectReader): Promise<string | undefined>;
+  /** Why the drive would not obey the bus, with the remedy. Asked before every start, and after a timeout. */
+  ignoresCommands?(objects: ObjectReader, statusword: number): Promise<string | undefined>;
+  /** Further reasons, asked only after a timeout. */
+  explain?(objects: ObjectReader, statusword: number): Promise<string | undefined>;
+  /** Replaces the writes to 6048h and 6049h, or to 6083h and 6084h. */
+  setRamps?(objects: Objects, ramps: Ramps, facts: DriveFacts): Promise<void>;
+  /** Replaces the edge on controlword bit 7. The run command is off by then. */
+  resetFault?(objects: Objects): Promise<void>;
+  /** For states outside the standard; undefined leaves it to the standard. */
+  stateOf?(statusword: number, latest: Latest): PowerState | undefined;
+  /** More objects to keep up to date. 6064h, 6077h, 6078h and 6079h then appear in the feedback. */
+  watch?: readonly Watch[] | ((facts: DriveFacts) => readonly Watch[]);
+  /** Adds to, or corrects, each report. */
+  report?(feedback: Feedback, latest: Latest, facts: DriveFacts): Feedback;
+  /** The drive has one mode, so 6060h and 6061h are left alone. */
+  fixedMode?: boolean;
+  /** Sent along with Enable Operation in velocity mode, for drives that use bits 4 to 6. */
+  velocityBits?: number;
+  /** Controlword bits that belong to the user, such as virtual terminals. Commands keep them. */
+  userBits?: number;
+  /** Where one PDO carries both, the target goes with Enable Operation and not ahead of it. */
+  targetWithRun?: boolean;
+  /** 120 s unless given. */
+  homingTimeoutMs?: number;
+}

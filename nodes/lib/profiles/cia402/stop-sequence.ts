@@ -1,0 +1,79 @@
+import type { Clock } from '../../core/clock';
+import { ignore } from '../../core/errors';
+import type { StopKind } from '../../model/motion';
+import type { Assignment } from './object-access';
+import { Control, enablesOperation } from './power-state';
+import type { SpeedTrend } from './speed-trend';
+import type { StateMachine } from './state-machine';
+
+const REPEAT_MS = 250;
+const HALT = Control.enableOperation | Control.halt;
+
+/** Sends a stop, and sees it through on drives that stay in Operation Enabled while they slow down. */
+export class StopSequence {
+  private current?: { word: number; sentAtMs: number; followUps: AbortController };
+
+  constructor(
+    private readonly machine: StateMachine,
+    private readonly trend: SpeedTrend,
+    private readonly clock: Clock,
+  ) {}
+
+  /** In Operation Enabled, only a falling speed shows that the drive has taken the stop. */
+  get slowing(): boolean {
+    return this.current !== undefined && this.trend.falling;
+  }
+
+  /** `halt` is given where Disable Operation would coast: the targets to zero, and the bits to keep. */
+  begin(kind: StopKind, halt?: { zero: readonly Assignment[]; bits: number }): Promise<void> {
+    const { machine } = this;
+    const repeated = this.current !== undefined;
+    if (!repeated) this.trend.restart(this.clock.now());
+    if (kind === 'coast') return this.send(Control.disableVoltage);
+    if (kind === 'quick' || machine.state === 'quick stop active') return this.send(Control.quickStop);
+    // The halt word holds Enable Operation, so it may only ever go to a drive that is enabled already.
+    const mayHalt = halt && machine.state === 'operation enabled' && enablesOperation(machine.controlword);
+    return mayHalt ? this.send(HALT | halt.bits, halt.zero) : this.send(Control.disableOperation);
+  }
+
+  /** Takes the run command away without turning the drive's own ramp into a coast. */
+  withdraw(): void {
+    const { state } = this.machine;
+    const powered = state === 'operation enabled' || state === 'switched on';
+    const word =
+      state === 'quick stop active'
+        ? Control.quickStop
+        : powered
+          ? Control.disableOperation
+          : Control.disableVoltage;
+    this.trend.restart(this.clock.now());
+    this.send(word).catch(ignore);
+  }
+
+  /** Called for each statusword. */
+  follow(atRest: boolean): void {
+    const { current, machine } = this;
+    if (!current) return;
+    const enabled = machine.state === 'operation enabled';
+    const halting = enablesOperation(current.word);
+    if (halting && !enabled) this.withdraw();
+    else if (halting && (atRest || this.trend.stalled)) this.send(Control.disableOperation).catch(ignore);
+    else if (!enabled) this.current = undefined;
+    else if (this.clock.now() - current.sentAtMs >= REPEAT_MS) {
+      current.sentAtMs = this.clock.now();
+      machine.command(current.word, { priority: 'command', signal: current.followUps.signal }).catch(ignore);
+    }
+  }
+
+  /** A new run takes over, or the link is gone. */
+  cancel(): void {
+    this.current?.followUps.abort();
+    this.current = undefined;
+  }
+
+  private send(word: number, along: readonly Assignment[] = []): Promise<void> {
+    this.cancel();
+    this.current = { word, sentAtMs: this.clock.now(), followUps: new AbortController() };
+    return this.machine.command(word, { priority: 'stop' }, along);
+  }
+}

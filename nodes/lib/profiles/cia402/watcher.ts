@@ -1,0 +1,149 @@
+import type { Clock, Timer } from '../../core/clock';
+import { hasCode, ignore } from '../../core/errors';
+import { Signal, type Unsubscribe } from '../../core/signal';
+import { formatAddress } from '../../dictionary/address';
+import type { Parameter } from '../../dictionary/parameter';
+import type { ProcessField, ProcessValues } from '../../dictionary/process-layout';
+import { fieldOf, reinterpret, type ObjectAccess } from './object-access';
+
+const TICK_MS = 25;
+/** A PDO that is sent on change says nothing while nothing changes. */
+const PDO_SILENCE_MS = 300;
+export const FAST_POLL_MS = 100;
+export const SLOW_POLL_MS = 1000;
+
+export interface Watch {
+  parameter: Parameter;
+  /** How often it is read by SDO while no PDO brings it. */
+  everyMs: number;
+}
+
+interface Entry extends Watch {
+  field?: ProcessField;
+  value?: number;
+  updates: number;
+  dueMs: number;
+}
+
+/** Keeps the latest values of a status word and its companions, from PDOs or else by polling. */
+export class Watcher {
+  /** Fires for every status word received, changed or not. */
+  readonly status = new Signal<number>();
+  private entries: Entry[] = [];
+  private byParameter = new Map<Parameter, Entry | undefined>();
+  private session?: { abort: AbortController; unsubscribe: Unsubscribe; timer?: Timer };
+
+  constructor(
+    private readonly access: ObjectAccess,
+    private readonly statusWord: Parameter,
+    private readonly clock: Clock,
+  ) {}
+
+  value(parameter: Parameter): number | undefined {
+    return this.entryOf(parameter)?.value;
+  }
+
+  /** Resolves after the first status word, by which time every companion that exists has a value. */
+  async start(companions: readonly Watch[]): Promise<void> {
+    this.stop();
+    const { port } = this.access;
+    const watches = [...companions, { parameter: this.statusWord, everyMs: FAST_POLL_MS }];
+    this.entries = watches.map((watch) => ({
+      ...watch,
+      field: fieldOf(port.inputs(), watch.parameter),
+      updates: 0,
+      dueMs: 0,
+    }));
+    this.byParameter = new Map();
+    const abort = new AbortController();
+    const session = { abort, unsubscribe: ignore };
+    this.session = session;
+    for (const entry of this.entries) await this.poll(entry, abort.signal);
+    abort.signal.throwIfAborted();
+    session.unsubscribe = port.received.on(({ values }) => this.onValues(values));
+    this.schedule(abort.signal);
+  }
+
+  stop(): void {
+    this.session?.abort.abort();
+    this.session?.unsubscribe();
+    this.session?.timer?.cancel();
+    this.session = undefined;
+  }
+
+  /** Asks the drive now, for a decision that must not rest on a cached word. */
+  async freshStatus(signal: AbortSignal): Promise<number> {
+    const entry = this.entryOf(this.statusWord);
+    const before = entry?.updates;
+    const word = await this.access.sdo({ priority: 'command', signal }).read(this.statusWord);
+    signal.throwIfAborted();
+    if (entry && entry.updates === before) this.take(entry, word);
+    return word;
+  }
+
+  /** A command went out, so a polled status word is worth reading early. */
+  expectChange(): void {
+    const entry = this.entryOf(this.statusWord);
+    if (entry && !entry.field) entry.dueMs = 0;
+  }
+
+  private entryOf(parameter: Parameter): Entry | undefined {
+    if (!this.byParameter.has(parameter)) {
+      const address = formatAddress(parameter.address);
+      this.byParameter.set(
+        parameter,
+        this.entries.find((entry) => formatAddress(entry.parameter.address) === address),
+      );
+    }
+    return this.byParameter.get(parameter);
+  }
+
+  // The status word is the last entry, so that its listeners see the rest of the frame.
+  private onValues(values: ProcessValues): void {
+    for (const entry of this.entries) {
+      const { field } = entry;
+      const value = field && values[field.key];
+      if (field && typeof value === 'number')
+        this.take(entry, reinterpret(value, field.bits, entry.parameter));
+    }
+  }
+
+  private take(entry: Entry, value: number): void {
+    entry.value = value;
+    entry.updates++;
+    entry.dueMs = this.clock.now() + Math.max(entry.everyMs, entry.field ? PDO_SILENCE_MS : 0);
+    if (entry.parameter === this.statusWord && this.session) this.status.emit(value);
+  }
+
+  private async poll(entry: Entry, signal: AbortSignal): Promise<void> {
+    const before = entry.updates;
+    entry.dueMs = this.clock.now() + entry.everyMs;
+    try {
+      const value = await this.access.sdo({ priority: 'poll', signal }).read(entry.parameter);
+      // A PDO that came in the meantime may be newer than this reply.
+      if (entry.updates === before && !signal.aborted) this.take(entry, value);
+    } catch (error) {
+      if (entry.parameter === this.statusWord || !hasCode(error, 'REJECTED')) throw error;
+      if (error.absent) entry.dueMs = Infinity;
+    }
+  }
+
+  private schedule(signal: AbortSignal): void {
+    if (signal.aborted || !this.session) return;
+    this.session.timer = this.clock.after(TICK_MS, () => {
+      // Silence is reported by the bus, which also ends this session.
+      void this.pollDue(signal)
+        .catch(ignore)
+        .then(() => this.schedule(signal));
+    });
+  }
+
+  private async pollDue(signal: AbortSignal): Promise<void> {
+    // One slow value for each round, so that they never hold the status word up for long.
+    let slowPolls = 0;
+    for (const entry of this.entries) {
+      if (entry.dueMs > this.clock.now() || (entry.everyMs > FAST_POLL_MS && slowPolls++ > 0)) continue;
+      await this.poll(entry, signal);
+    }
+  }
+}
