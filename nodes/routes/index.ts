@@ -1,3 +1,61 @@
+import type { Request, Response } from 'express';
 import type { NodeAPI } from 'node-red';
+import { toDriveError } from '../lib/core/errors';
+import { isRecord } from '../lib/core/text';
+import { NotDeployed, type Call } from './call';
 
-export function registerRoutes(_RED: NodeAPI): void {}
+type Handler = (call: Call) => Promise<unknown>;
+
+// Each is loaded by its first request, so a Node-RED whose editor is never opened does not pay for them.
+const catalogs = () => import('./catalogs');
+const ports = () => import('./ports');
+const buses = () => import('./buses');
+const devices = () => import('./devices');
+const scan = () => import('./scan');
+const traffic = () => import('./traffic');
+
+/** Whatever changes a drive, or talks to one that the flow does not know, needs `drives.write`. */
+export const ROUTES: readonly [method: 'get' | 'post', path: string, needs: 'read' | 'write', Handler][] = [
+  ['get', 'catalogs/:protocol', 'read', async (call) => (await catalogs()).catalog(call)],
+  ['post', 'outline', 'read', async (call) => (await catalogs()).outline(call)],
+  ['post', 'resolve', 'read', async (call) => (await catalogs()).resolve(call)],
+  ['get', 'ports/:kind', 'read', async (call) => (await ports()).listPorts(call)],
+  ['get', 'buses/:id/health', 'read', async (call) => (await buses()).health(call)],
+  ['get', 'buses/:id/traffic', 'read', async (call) => (await traffic()).traffic(call)],
+  ['get', 'devices/:id', 'read', async (call) => (await devices()).describe(call)],
+  ['get', 'devices/:id/parameters', 'read', async (call) => (await devices()).list(call)],
+  ['post', 'devices/:id/read', 'read', async (call) => (await devices()).read(call)],
+  ['post', 'devices/:id/write', 'write', async (call) => (await devices()).write(call)],
+  ['post', 'devices/:id/store', 'write', async (call) => (await devices()).store(call)],
+  ['post', 'buses/:id/scan', 'write', async (call) => (await buses()).scan(call)],
+  ['post', 'scan', 'write', async (call) => (await scan()).scanDraft(call)],
+];
+
+async function answer(RED: NodeAPI, handler: Handler, request: Request, response: Response): Promise<void> {
+  response.set({ 'Cache-Control': 'no-store', 'X-Content-Type-Options': 'nosniff' });
+  // A page from another site can post a form to an editor that has no password, but it cannot post JSON.
+  if (request.method === 'POST' && !request.is('json')) {
+    response.status(415).json({ code: 'INVALID', message: 'the request must be JSON' });
+    return;
+  }
+  try {
+    const body: unknown = request.body;
+    const params = { ...request.query, ...request.params };
+    response.json(await handler({ RED, params, body: isRecord(body) ? body : {} }));
+  } catch (error) {
+    if (error instanceof NotDeployed) {
+      response.status(404).json({ code: 'NOT_DEPLOYED', message: error.message });
+      return;
+    }
+    const { code, message } = toDriveError(error);
+    response.status(code === 'INVALID' || code === 'CONFIG' ? 400 : 409).json({ code, message });
+  }
+}
+
+export function registerRoutes(RED: NodeAPI): void {
+  for (const [method, path, needs, handler] of ROUTES) {
+    RED.httpAdmin[method](`/drives/${path}`, RED.auth.needsPermission(`drives.${needs}`), (request, response) => {
+      void answer(RED, handler, request, response);
+    });
+  }
+}

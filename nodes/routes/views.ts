@@ -1,7 +1,7 @@
+// What the routes send to the editor.
 import type { ListedParameter, Reading } from '../lib/drive/parameters';
+import type { HealthReport } from '../lib/engine/api';
 import type { Catalog, ProfileInfo } from '../lib/model/profile';
-
-/** What the routes send to the editor. */
 
 export type ProfileView = Pick<ProfileInfo, 'id' | 'label' | 'isDrive' | 'options'>;
 
@@ -29,6 +29,12 @@ export type Resolved = { name: string; key: string; label: string } | { name: st
 export interface PortView {
   port: string;
   detail: string;
+  down?: boolean;
+}
+
+export interface HealthView extends HealthReport {
+  /** Why devices are not online. */
+  problems: { id: string; reason: string }[];
 }
 
 /** Bytes are hex digits here. */

@@ -14,11 +14,15 @@ import { RawWrites } from './raw-writes';
 import { RunKeeper } from './run-keeper';
 import { statusOf, type DriveStatus } from './status';
 
+/** Actions that some device or bus has. Any other word is a mistake, not something unsupported. */
+const KNOWN_ACTIONS = /^(store|restore-defaults|start|stop|pre-operational|reset-node|reset-communication|lss-.*)$/;
+
 export function findAction(actions: Readonly<Record<string, Action>>, name: string): Action {
   const action = Object.hasOwn(actions, name) ? actions[name] : undefined;
   if (action) return action;
   const offered = Object.keys(actions).join(', ') || 'none';
-  throw new DriveError('UNSUPPORTED', `there is no action ${quote(name)} here; the actions are: ${offered}`);
+  const code = KNOWN_ACTIONS.test(name) ? 'UNSUPPORTED' : 'INVALID';
+  throw new DriveError(code, `there is no action ${quote(name)} here; its own actions are: ${offered}`);
 }
 
 /** One device on any bus, under the motion rules. `owner` is always the id of the node that asks. */

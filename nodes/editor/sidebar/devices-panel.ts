@@ -1,0 +1,142 @@
+import { messageOf } from '../../lib/core/errors';
+import { hex, parseNumber } from '../../lib/core/text';
+import type { ScanResult } from '../../lib/engine/api';
+import type { Identity } from '../../lib/model/device';
+import { catalogOf } from '../common/catalogs';
+import { button, el, fill, icon, iconButton, note } from '../common/dom';
+import { deviceLabel } from '../common/labels';
+import { configNodes, RED, textOf, wordOf, type EditorNode } from '../common/red';
+import { ask } from '../common/server';
+import { t, worded } from '../common/words';
+import { devicesOn, mayWrite, writeButton, type Panel } from './panel';
+
+interface Scan {
+  /** The bus's settings at the time: what was found says nothing about another port. */
+  settings: string;
+  found?: ScanResult[];
+  problem?: string;
+}
+
+function settingsOf({ name, protocol, transport, port, bitrate, flowTimeoutMs, options }: EditorNode): object {
+  return { name, protocol, transport, port, bitrate, flowTimeoutMs, options };
+}
+
+function identityText(identity: Identity): string {
+  return (['vendorId', 'productCode', 'revision', 'serialNumber'] as const)
+    .flatMap((key) => (identity[key] === undefined ? [] : [`${t(`sidebar.identity.${key}`)}\u00a0${hex(identity[key])}h`]))
+    .join(' · ');
+}
+
+function profileText(bus: EditorNode, id: unknown): string {
+  const profile = catalogOf(bus.protocol)?.profiles.find((each) => each.id === wordOf(id));
+  return profile ? worded(profile.label) : textOf(id);
+}
+
+/** `msg.device` picks a device by name, so each gets its own. */
+function freeName(address: number): string {
+  const taken = new Set(configNodes('drive-device').map((device) => wordOf(deviceLabel(device))));
+  const plain = deviceLabel({ address });
+  let name = plain;
+  for (let count = 2; taken.has(wordOf(name)); count++) name = `${plain} (${count})`;
+  return name;
+}
+
+function addDevice(bus: EditorNode, { address, profile }: ScanResult): void {
+  const device = { id: RED.nodes.id(), type: 'drive-device', z: bus.z, name: freeName(address), bus: bus.id, address, profile };
+  const dirty = RED.nodes.dirty();
+  const { nodes } = RED.nodes.import([device], { markChanged: true });
+  RED.history.push({ t: 'add', nodes: nodes.map(({ id }) => id), dirty });
+  RED.nodes.dirty(true);
+}
+
+/** The devices that the flow has on a bus, beside what a scan found there. */
+export class DevicesPanel implements Panel {
+  readonly element = el('div', 'drives-panel-body drives-scroll');
+  private readonly scans = new Map<string, Scan>();
+  private bus?: EditorNode;
+
+  constructor(private readonly showParameters: (device: string) => void) {}
+
+  show(bus: EditorNode | undefined, visible: boolean): void {
+    this.bus = bus;
+    if (visible) this.draw();
+  }
+
+  private async scan(bus: EditorNode): Promise<void> {
+    const settings = settingsOf(bus);
+    const scan: Scan = { settings: JSON.stringify(settings) };
+    this.scans.set(bus.id, scan);
+    this.draw();
+    try {
+      const deployed = !bus.changed && !bus.d && (await ask(`buses/${bus.id}/health`).then(Boolean, () => false));
+      scan.found = await (deployed ? ask<ScanResult[]>(`buses/${bus.id}/scan`, {}) : ask<ScanResult[]>('scan', { settings }));
+    } catch (error) {
+      scan.problem = messageOf(error);
+    }
+    this.draw();
+  }
+
+  private draw(): void {
+    const { bus } = this;
+    if (!bus) return;
+    if (this.scans.get(bus.id)?.settings !== JSON.stringify(settingsOf(bus))) this.scans.delete(bus.id);
+    const scan = this.scans.get(bus.id);
+    const { found, problem } = scan ?? {};
+    const running = scan !== undefined && !found && !problem;
+    const start = writeButton(t(running ? 'sidebar.scanning' : 'sidebar.scan'), () => void this.scan(bus), running ? 'spinner fa-spin' : 'search');
+    start.disabled ||= running;
+
+    const devices = devicesOn(bus);
+    const at = (device: EditorNode): ScanResult | undefined => found?.find(({ address }) => address === parseNumber(device.address));
+    const strangers = found?.filter((each) => !devices.some((device) => at(device) === each)) ?? [];
+    const rows = [
+      ...devices.map((device) => ({ address: parseNumber(device.address) ?? 0, row: this.deviceRow(bus, device, at(device), found !== undefined) })),
+      ...strangers.map((each) => ({ address: each.address, row: this.strangerRow(bus, each) })),
+    ].sort((one, other) => one.address - other.address);
+    fill(
+      this.element,
+      el('div', 'drives-line drives-bar', note(found ? t('sidebar.answered', { count: found.length }) : t(mayWrite() ? 'sidebar.scanHint' : 'sidebar.readOnlyUser')), start),
+      problem && note(problem, 'problem'),
+      found?.length === 0 && note(t('sidebar.nothingFound'), 'caution'),
+      ...rows.map(({ row }) => row),
+      [bus, ...devices].some(({ changed }) => changed) && devices.length > 0 && note(t('sidebar.deployToConnect'), 'caution'),
+    );
+  }
+
+  private row(address: string, body: HTMLElement, ...buttons: HTMLElement[]): HTMLElement {
+    const row = el('div', 'drives-device', el('span', { className: 'drives-address', title: t('sidebar.address') }, address), body, ...buttons);
+    row.dataset.address = address;
+    return row;
+  }
+
+  private facts({ identity, note: remark }: ScanResult): HTMLElement[] {
+    return [note([identity.productName, identityText(identity)].filter(Boolean).join(' · ')), note(remark ?? '', 'caution')];
+  }
+
+  private strangerRow(bus: EditorNode, found: ScanResult): HTMLElement {
+    const add = button(t('common.add'), () => addDevice(bus, found), 'plus');
+    add.disabled = !RED.user.hasPermission('flows.write');
+    const title = el('strong', { title: t('sidebar.likelyProfile') }, profileText(bus, found.profile));
+    return this.row(String(found.address), el('div', {}, title, ...this.facts(found)), add);
+  }
+
+  private deviceRow(bus: EditorNode, device: EditorNode, found: ScanResult | undefined, scanned: boolean): HTMLElement {
+    const specific = (profile: unknown): boolean => !['generic', 'cia402'].includes(wordOf(profile));
+    const differs = found && specific(found.profile) && specific(device.profile) && found.profile !== wordOf(device.profile);
+    const body = el(
+      'div',
+      {},
+      el('strong', {}, found && icon('check'), found && ' ', deviceLabel(device)),
+      note(profileText(bus, device.profile)),
+      ...(found ? this.facts(found) : []),
+      differs && note(t('sidebar.looksLike', { profile: profileText(bus, found.profile) }), 'caution'),
+      scanned && !found && parseNumber(device.address) !== undefined && note(t('sidebar.didNotAnswer'), 'problem'),
+    );
+    return this.row(
+      textOf(device.address),
+      body,
+      iconButton(t('sidebar.tabs.parameters'), () => this.showParameters(device.id), 'sliders'),
+      iconButton(t('sidebar.editDevice'), () => RED.editor.editConfig('', 'drive-device', device.id), 'pencil'),
+    );
+  }
+}

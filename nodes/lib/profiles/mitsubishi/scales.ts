@@ -1,0 +1,65 @@
+import type { Ramps } from '../../model/motion';
+import type { ObjectReader, Objects } from '../cia402/object-access';
+import { Mode, OBJECTS } from '../cia402/objects';
+import type { DriveFacts } from '../cia402/quirks';
+import { writeIfChanged } from '../cia402/ramps';
+import { pr } from './pr-numbers';
+
+const MAX_TARGET_RPM = 0x7fff;
+const MAX_RAMP_STEPS = 36000;
+/** A fault reset restarts the inverter, which then ignores commands for about 1 s. */
+const RESET_MS = 5000;
+
+export interface InverterFacts extends DriveFacts {
+  /** One count of Pr.7 and Pr.8 as the keypad shows it. */
+  rampStepSeconds: number;
+}
+
+function polesOf(pr144: number | undefined): number {
+  return (pr144 ?? 0) % 100 || 4;
+}
+
+export async function readFacts(objects: ObjectReader): Promise<InverterFacts> {
+  const rpmPerHz = 120 / polesOf(await objects.readOptional(pr(144)));
+  const minSpeedRpm = await objects.read(OBJECTS.vlMin);
+  const maxSpeedRpm = Math.min(await objects.read(OBJECTS.vlMax), MAX_TARGET_RPM);
+  const referenceRpm = await objects.read(OBJECTS.vlAccelSpeed);
+  const rampStepSeconds = (await objects.readOptional(pr(21))) === 1 ? 0.01 : 0.1;
+  const noReverse = (await objects.readOptional(pr(78))) === 1;
+  // Pr.7 and Pr.8 are the times to Pr.20, and a command's ramps are the times to full speed.
+  const shortestSeconds = (rampStepSeconds * maxSpeedRpm) / referenceRpm;
+  const hasRamps = maxSpeedRpm > 0 && referenceRpm > 0;
+  return {
+    modes: [Mode.velocity],
+    speedMode: Mode.velocity,
+    rpmPerCount: 1,
+    rampStepSeconds,
+    abilities: {
+      maxSpeedRpm,
+      noSpeedReason: maxSpeedRpm ? undefined : 'its maximum frequency is 0; set Pr.1',
+      minSpeedRpm,
+      rpmPerHz,
+      noReverseReason: noReverse ? 'Pr.78 is 1 (no reverse rotation); set it to 0' : undefined,
+      rampSeconds: hasRamps ? { min: shortestSeconds, max: shortestSeconds * MAX_RAMP_STEPS } : undefined,
+      stops: ['ramp', 'quick', 'coast'],
+      resetMs: RESET_MS,
+    },
+  };
+}
+
+/** 6048h and 6049h have only whole seconds, and share Pr.20 as their speed, so Pr.7 and Pr.8 are written instead. */
+export async function setRamps(objects: Objects, ramps: Ramps, { abilities }: DriveFacts): Promise<void> {
+  const secondsPerStep = abilities.rampSeconds?.min;
+  for (const [number, seconds] of [[7, ramps.accelSeconds], [8, ramps.decelSeconds]] as const) {
+    if (seconds === undefined || secondsPerStep === undefined) continue;
+    await writeIfChanged(objects, pr(number), Math.round(seconds / secondsPerStep));
+  }
+}
+
+/** Section 4.6: what makes the running speed something other than rpm. */
+export async function speedUnitDoubt(objects: ObjectReader): Promise<string | undefined> {
+  const machineSpeed = (await objects.readOptional(pr(37))) && ((await objects.readOptional(pr(144))) ?? 0) < 100;
+  const tenths = ((await objects.readOptional(pr(811))) ?? 0) % 10 === 1;
+  if (!machineSpeed && !tenths) return undefined;
+  return `the speed that it reports may not be in rpm; set ${machineSpeed ? 'Pr.37' : 'Pr.811'} to 0`;
+}

@@ -1,0 +1,68 @@
+import { DriveError, toDriveError } from '../lib/core/errors';
+import { quote } from '../lib/core/text';
+import { formatAddress, parseAddress } from '../lib/dictionary/address';
+import type { ListedParameter, Reading } from '../lib/drive/parameters';
+import type { DeviceFacts } from '../lib/engine/api';
+import { clientOf } from '../runtime/config-nodes';
+import { deviceOf, textsIn, type Call } from './call';
+import type { ReadingView, ValueView } from './views';
+
+const MOST_READS = 50;
+const OWNER = 'editor';
+
+function viewOf({ value, ...rest }: Reading): ReadingView {
+  if (typeof value === 'object') return { ...rest, value: Buffer.from(value).toString('hex') };
+  // JSON would make null of NaN and Infinity.
+  return { ...rest, value: typeof value === 'number' && !Number.isFinite(value) ? String(value) : value };
+}
+
+export async function describe(call: Call): Promise<DeviceFacts> {
+  const device = deviceOf(call);
+  return clientOf(device).request('describe', device.id);
+}
+
+export async function list(call: Call): Promise<ListedParameter[]> {
+  const device = deviceOf(call);
+  return clientOf(device).request('list', device.id);
+}
+
+/** One at a time, so that the flow's requests get in between, and a parameter that fails costs only itself. */
+export async function read(call: Call): Promise<ValueView[]> {
+  const device = deviceOf(call);
+  const client = clientOf(device);
+  const values: ValueView[] = [];
+  let silence: DriveError | undefined;
+  for (const address of textsIn(call, 'addresses', MOST_READS)) {
+    try {
+      if (silence) throw silence;
+      const readings = await client.request('read', device.id, [{ parameter: address }]);
+      values.push(...readings.map((reading) => ({ ...viewOf(reading), address })));
+    } catch (error) {
+      const failure = toDriveError(error);
+      if (failure.code === 'OFFLINE' || failure.code === 'TIMEOUT') silence = failure;
+      values.push({ address, problem: failure.message, code: failure.code, absent: failure.absent });
+    }
+  }
+  return values;
+}
+
+/** Takes an address and not a name, so that the parameter that is checked is the one that is written. */
+export async function write(call: Call): Promise<ReadingView[]> {
+  const device = deviceOf(call);
+  const { address: typed, value } = call.body;
+  const parsed = typeof typed === 'string' ? parseAddress(typed) : undefined;
+  if (!parsed) throw new DriveError('INVALID', `${quote(typed)} is not a parameter's address`);
+  const address = formatAddress(parsed);
+  const parameter = (await list(call)).find((each) => each.address === address);
+  if (parameter?.runBits) {
+    // No node would own that run, so closing the page or deleting a node would not end it.
+    throw new DriveError('UNSUPPORTED', `${parameter.name} can start the motor, so the editor does not write it; use a drive-control node`);
+  }
+  return (await clientOf(device).request('write', device.id, [{ parameter: address, value }], OWNER)).map(viewOf);
+}
+
+export async function store(call: Call): Promise<object> {
+  const device = deviceOf(call);
+  await clientOf(device).request('act', device.id, 'store');
+  return {};
+}

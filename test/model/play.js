@@ -1,0 +1,146 @@
+const assert = require('node:assert/strict');
+const { startDrive } = require('#test/each-drive');
+const { OWNER, outcome } = require('#test/rig');
+const { Referee } = require('./referee');
+
+const FLOW_TIMEOUT_MS = 1000;
+const JOG_MS = 500;
+
+function seededPercent(seed) {
+  let state = seed;
+  return () => (state = (state * 48271) % 2147483647) % 100;
+}
+
+/** One scenario on one drive. */
+class Play {
+
+  constructor(descriptor, through, { rig, drive, clock }) {
+    Object.assign(this, { descriptor, raw: through === 'pdo-out', rig, drive, clock });
+    const { simulated } = drive;
+    // A real drive is the same one after a redeploy.
+    rig.bus.simulated.add = rig.bus.simulated.remove = () => {};
+    this.referee = new Referee(clock, () => simulated.inspect());
+    this.referee.expectStop();
+    this.#claim();
+    this.#countReplies();
+  }
+
+  async perform(step) {
+    const { descriptor, drive, referee, rig } = this;
+    const label = JSON.stringify(step);
+    switch (step.kind) {
+      case 'run':
+        return referee.expectStart(label, this.raw ? this.#writeAll(descriptor.outputs.run) : drive.send({ ...step, kind: undefined, command: 'run' }));
+      case 'jog':
+        if (!this.raw) referee.expectStart(label, drive.send({ command: 'jog', speed: 150 }), JOG_MS);
+        return;
+      case 'stop':
+        referee.expectStop();
+        return void referee.expectAnswer(label, this.raw ? drive.sendOutputs(descriptor.outputs.stop, OWNER) : drive.send({ ...step, kind: undefined }));
+      case 'setpoint':
+        return void referee.expectAnswer(label, drive.send(step.speed));
+      case 'reset':
+        return void referee.expectAnswer(label, drive.send('reset'));
+      case 'read':
+        return void referee.expectAnswer(label, drive.sendRead(descriptor.readings[0]));
+      case 'delete-node':
+        referee.expectStop();
+        return void referee.expectAnswer(label, rig.client.request('dismiss', OWNER));
+      case 'redeploy':
+        referee.expectStop();
+        return this.#redeploy();
+      case 'stall':
+        if (step.durationMs > FLOW_TIMEOUT_MS) referee.expectStop(FLOW_TIMEOUT_MS + 200);
+        return void (await rig.engine.stall(step.durationMs));
+      default:
+        return this.#inject(step);
+    }
+  }
+
+  /** Mends everything. The motor must stop when told to, and must run again afterwards. */
+  async finish() {
+    const { clock, drive, referee } = this;
+    this.#inject({ kind: 'mend' });
+    this.#inject({ kind: 'sto-release' });
+    await clock.until(() => drive.status.online && drive.status.state !== 'safe-off');
+    await clock.advance(1000);
+    await this.perform({ kind: 'stop', command: 'stop', wait: false });
+    await clock.until(() => !referee.waiting && !drive.truth.driven, 70000).finally(() => referee.judge());
+    let result;
+    for (let attempt = 0; attempt < 5 && result !== 'ok'; attempt++) {
+      await clock.advance(attempt * 2000);
+      await clock.settle(outcome(drive.send('reset')));
+      await clock.advance(200);
+      const running = this.raw ? this.#writeAll(this.descriptor.outputs.run) : drive.send({ command: 'run', speed: 30 });
+      referee.expectStart('the last run', running);
+      result = await clock.settle(running.then(() => 'ok', ({ message }) => message));
+    }
+    referee.judge();
+    assert.equal(result, 'ok', `it does not run again once all is mended: ${result}`);
+    referee.expectStop();
+    await this.rig.close();
+    referee.judge();
+    assert.equal(drive.truth.driven, false, 'closing the bus left the motor running');
+    assert.deepEqual(this.answeredTwice, []);
+    referee.timer.cancel();
+  }
+
+  #writeAll(payloads) {
+    return Promise.all(payloads.map((values) => this.drive.sendOutputs(values, OWNER)));
+  }
+
+  #inject({ kind, lateMs, effect, direction, percent, seed }) {
+    const { descriptor, drive, rig, referee, clock } = this;
+    if (kind.startsWith('sto')) return descriptor.sto && drive.inject(kind);
+    if (kind === 'trip') return drive.inject(kind, descriptor.trip.code);
+    if (kind === 'mend') {
+      drive.inject('resume');
+      rig.disturb(undefined);
+      referee.troubleUntilMs = Math.min(referee.troubleUntilMs, clock.now());
+    } else if (kind === 'disturb') {
+      const next = seededPercent(seed);
+      rig.disturb((way) => ((direction === 'both' || way === direction) && next() < percent ? effect : undefined));
+    } else drive.inject(kind, lateMs);
+    if (kind === 'power-cycle') referee.troubleUntilMs = Math.max(referee.troubleUntilMs, clock.now());
+    else if (kind !== 'mend') referee.troubleUntilMs = Infinity;
+  }
+
+  #claim() {
+    if (!this.raw) this.rig.client.control(this.drive.id, OWNER);
+  }
+
+  // Node-RED closes the old nodes before it starts the new ones, and no message flows in between.
+  async #redeploy() {
+    const { rig, drive, clock } = this;
+    await drive.close();
+    await clock.settle(rig.client.addDevice(drive.id, { settings: drive.settings, description: this.descriptor.device.description }));
+    rig.client.subscribe('status', { device: drive.id, intervalMs: 1000 }, (status) => drive.statuses.push(status));
+    this.#claim();
+    await clock.advance(1);
+  }
+
+  #countReplies() {
+    const { outbox } = this.rig.engine.host;
+    const reply = outbox.reply.bind(outbox);
+    const answered = new Set();
+    this.answeredTwice = [];
+    outbox.reply = (answer) => {
+      if (answered.has(answer[0])) this.answeredTwice.push(answer);
+      answered.add(answer[0]);
+      reply(answer);
+    };
+  }
+}
+
+async function play(descriptor, { through, steps }) {
+  const parts = await startDrive(descriptor, { bus: { flowTimeoutMs: FLOW_TIMEOUT_MS }, copies: false });
+  const game = new Play(descriptor, through, parts);
+  for (const { action, pauseMs } of steps) {
+    await game.perform(action);
+    if (pauseMs) await parts.clock.advance(pauseMs);
+    game.referee.judge();
+  }
+  await game.finish();
+}
+
+module.exports = { play };
