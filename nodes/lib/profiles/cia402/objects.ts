@@ -1,6 +1,7 @@
 import { objectAt } from '../../dictionary/address';
-import { DataType } from '../../dictionary/data-types';
+import { DataType, typeInfo } from '../../dictionary/data-types';
 import type { Access, Parameter } from '../../dictionary/parameter';
+import type { LayoutEntry } from '../../dictionary/process-layout';
 
 const {
   INTEGER8: I8,
@@ -122,4 +123,9 @@ export function errorField(subindex: number): Parameter {
   return subindex === 0
     ? object(0x1003, 0, 'Number of errors', U8, 'rw', { role: 'trigger' })
     : object(0x1003, subindex, `Standard error field ${subindex}`, U32, 'ro');
+}
+
+/** One whole object in a PDO, under the name that pdo-in and pdo-out know it by. */
+export function mapped(parameter: Parameter, key?: string): LayoutEntry {
+  return { parameter, key, bits: typeInfo(parameter.dataType ?? U32).bytes * 8 };
 }
