@@ -3,29 +3,11 @@ const { once } = require('node:events');
 const fs = require('node:fs');
 const os = require('node:os');
 const path = require('node:path');
-const { setTimeout: delay } = require('node:timers/promises');
+const { eventually } = require('./system/wait');
 
 const root = path.join(__dirname, '..', '..');
 const PACKAGE = require('../../package.json').name;
 const PROBE = path.join(__dirname, 'probe');
-
-/** Polls real processes, which cannot run on virtual time. Gives the condition's first truthy value. */
-async function eventually(
-  condition,
-  what = condition,
-  limitMs = Number(process.env.DRIVES_TEST_PATIENCE_MS ?? 60000),
-) {
-  const endMs = Date.now() + limitMs;
-  for (;;) {
-    const value = await condition();
-    if (value) return value;
-    if (Date.now() > endMs)
-      throw new Error(
-        `Not true within ${limitMs} ms: ${typeof what === 'function' && what !== condition ? what() : what}`,
-      );
-    await delay(20);
-  }
-}
 
 function link(userDir, name, target) {
   const place = path.join(userDir, 'node_modules', name);

@@ -1,13 +1,20 @@
 const { setTimeout: delay } = require('node:timers/promises');
 
-/** Polls in real time until `probe` gives something true, and gives that. */
-async function eventually(probe, limitMs = 30000) {
+const PATIENCE_MS = Number(process.env.DRIVES_TEST_PATIENCE_MS ?? 60000);
+
+/**
+ * Polls real processes, which cannot run on virtual time. Gives the condition's first truthy value.
+ * `what` names the wait in the error: a text, or a function that gives one.
+ */
+async function eventually(condition, what = String(condition), limitMs = PATIENCE_MS) {
   const deadline = performance.now() + limitMs;
   for (;;) {
-    const result = await probe();
-    if (result) return result;
-    if (performance.now() > deadline) throw new Error(`Not true within ${limitMs} ms: ${probe}`);
-    await delay(25);
+    const value = await condition();
+    if (value) return value;
+    if (performance.now() > deadline) {
+      throw new Error(`Not true within ${limitMs} ms: ${typeof what === 'function' ? what() : what}`);
+    }
+    await delay(20);
   }
 }
 
