@@ -4,6 +4,7 @@ import { busOptions, deviceOptions } from '../canopen/options';
 import type { Catalog, Profile } from '../model/profile';
 import { canBusOptions } from '../transport/open-can';
 import { generic } from './generic/canopen';
+import { mitsubishiFrA8nca } from './mitsubishi/canopen';
 
 export const catalog: Catalog<Profile<CanopenMaster>> = {
   label: 'CANopen',
@@ -15,5 +16,5 @@ export const catalog: Catalog<Profile<CanopenMaster>> = {
   addresses: { label: { en: 'Node id', ja: 'ノード ID' }, min: 1, max: MAX_NODE_ID },
   busOptions: [...canBusOptions, ...busOptions],
   deviceOptions,
-  profiles: [generic],
+  profiles: [mitsubishiFrA8nca, generic],
 };

@@ -16,10 +16,15 @@ function valueMeaning({ meanings = {} }: Parameter, argument: unknown, except?: 
   const [value] = choices.find(([, meaning]) => foldName(meaning) === wanted) ?? [];
   if (value !== undefined) return Number(value);
   const names = choices.map(([, meaning]) => `"${meaning}"`).join(', ');
-  throw new DriveError('INVALID', `${isBlank(argument) ? 'a choice is missing' : `${quote(argument)} is not a choice`}; give one of ${names}`);
+  throw new DriveError(
+    'INVALID',
+    `${isBlank(argument) ? 'a choice is missing' : `${quote(argument)} is not a choice`}; give one of ${names}`,
+  );
 }
 
-export function inverterActions(write: (parameter: Parameter, value: number) => Promise<void>): Record<string, Action> {
+export function inverterActions(
+  write: (parameter: Parameter, value: number) => Promise<void>,
+): Record<string, Action> {
   const atRest = (parameter: Parameter, valueOf: (argument: unknown) => number): Action => ({
     needsStandstill: true,
     run: async (argument) => write(parameter, valueOf(argument)),
@@ -27,7 +32,9 @@ export function inverterActions(write: (parameter: Parameter, value: number) => 
   const { operationMode, inverterReset, parameterClear } = CARD;
   return {
     'net-mode': atRest(operationMode, () => NET_MODE),
-    'operation-mode': atRest(operationMode, (argument) => valueMeaning(operationMode, argument, COMBINED_MODE)),
+    'operation-mode': atRest(operationMode, (argument) =>
+      valueMeaning(operationMode, argument, COMBINED_MODE),
+    ),
     'inverter-reset': atRest(inverterReset, () => INVERTER_RESET),
     'parameter-clear': atRest(parameterClear, (argument) =>
       isBlank(argument) ? CLEAR_KEEPING_COMMUNICATION : valueMeaning(parameterClear, argument),

@@ -27,7 +27,8 @@ export async function ignoresCommands(objects: ObjectReader): Promise<string | u
     return `it is in ${name} mode, not NET mode (2109h is ${mode}); ${await wayToNetMode(objects)}`;
   }
   if ((await objects.readOptional(pr(338))) === 1) return 'Pr.338 is 1 (run by the terminals), set it to 0';
-  if ((await objects.readOptional(pr(339))) === 1) return 'Pr.339 is 1 (speed from the terminals), set it to 0';
+  if ((await objects.readOptional(pr(339))) === 1)
+    return 'Pr.339 is 1 (speed from the terminals), set it to 0';
   if ((await objects.readOptional(pr(550))) === 1) return 'Pr.550 is 1 (commands by RS-485), set it to 0';
   return undefined;
 }
@@ -49,5 +50,7 @@ export async function ignoresLinkLoss(objects: ObjectReader): Promise<string | u
 }
 
 export async function explain(objects: ObjectReader): Promise<string | undefined> {
-  return (await objects.readOptional(pr(78))) === 2 ? 'Pr.78 is 2 (no forward rotation), set it to 0' : undefined;
+  return (await objects.readOptional(pr(78))) === 2
+    ? 'Pr.78 is 2 (no forward rotation), set it to 0'
+    : undefined;
 }

@@ -31,7 +31,10 @@ const monitor = (code: number, name: string, more?: Partial<Parameter>): Paramet
 export const CARD = {
   outputCurrent: monitor(0x02, 'Output current'),
   outputVoltage: monitor(0x03, 'Output voltage', { unit: 'V', scale: 0.1 }),
-  inverterReset: object(0x2107, 0, 'Inverter reset', U16, 'wo', { ...TRIGGER, meanings: { 0x9696: 'reset' } }),
+  inverterReset: object(0x2107, 0, 'Inverter reset', U16, 'wo', {
+    ...TRIGGER,
+    meanings: { 0x9696: 'reset' },
+  }),
   parameterClear: object(0x2108, 0, 'Parameter clear', U16, 'wo', {
     ...TRIGGER,
     // The inverter is silent for about 5 s while it clears.
@@ -43,7 +46,11 @@ export const CARD = {
       0x99aa: 'all and communication',
     },
   }),
-  operationMode: object(0x2109, 0, 'Operation mode', U16, 'rw', { ...TRIGGER, max: 4, meanings: OPERATION_MODES }),
+  operationMode: object(0x2109, 0, 'Operation mode', U16, 'rw', {
+    ...TRIGGER,
+    max: 4,
+    meanings: OPERATION_MODES,
+  }),
   // Any write erases the history.
   newestFaults: object(0x3400, 0, 'Alarm history 1, 2', U16, 'rw', TRIGGER),
   controlInput: object(0x4010, 0, 'Control input command', U16, 'wo', RUN_WORD),
@@ -69,7 +76,9 @@ export const CARD = {
 
 export const FAULT_HISTORY: readonly Parameter[] = [
   CARD.newestFaults,
-  ...[1, 2, 3].map((pair) => object(0x3400 + pair, 0, `Alarm history ${pair * 2 + 1}, ${pair * 2 + 2}`, U16, 'ro')),
+  ...[1, 2, 3].map((pair) =>
+    object(0x3400 + pair, 0, `Alarm history ${pair * 2 + 1}, ${pair * 2 + 2}`, U16, 'ro'),
+  ),
 ];
 
 /** The card's manual names only codes 1 to 6, so these have no units. */

@@ -56,8 +56,12 @@ export function findPr(text: string): Parameter | undefined {
   const [, digits, sub] = PR_NOTATION.exec(text) ?? [];
   if (digits === undefined) return undefined;
   const number = Number(digits);
-  if (number > LAST_PR) throw new DriveError('INVALID', `the card reaches Pr.0 to Pr.${LAST_PR}, and not Pr.${digits}`);
+  if (number > LAST_PR)
+    throw new DriveError('INVALID', `the card reaches Pr.0 to Pr.${LAST_PR}, and not Pr.${digits}`);
   if (sub === undefined || (sub === '1' && isCalibration(number))) return pr(number);
   if (sub === '2' && isCalibration(number)) return analogValue(number);
-  throw new DriveError('INVALID', `Pr.${number} has no part ${sub}; only Pr.902 to Pr.939 have parts, 1 and 2`);
+  throw new DriveError(
+    'INVALID',
+    `Pr.${number} has no part ${sub}; only Pr.902 to Pr.939 have parts, 1 and 2`,
+  );
 }

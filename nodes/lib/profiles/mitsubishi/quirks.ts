@@ -13,7 +13,9 @@ import { readFacts, setRamps, type InverterFacts } from './scales';
 const alarms: AlarmQuirks = {
   // The warning bit only repeats the fault bit.
   async active(objects, { faulted, emergencyCode }) {
-    return faulted ? [activeFault(((await objects.readOptional(CARD.newestFaults)) ?? 0) & 0xff, emergencyCode)] : [];
+    return faulted
+      ? [activeFault(((await objects.readOptional(CARD.newestFaults)) ?? 0) & 0xff, emergencyCode)]
+      : [];
   },
   async history(objects) {
     const codes: number[] = [];
@@ -29,10 +31,15 @@ const alarms: AlarmQuirks = {
 /** Other ways to the limits and ramps that `readFacts` reads. */
 const FACT_SOURCES = new Set(
   [...[1, 2, 18, 20, 81].map(pr), CARD.parameterClear].map(({ address }) => formatAddress(address)),
-).add('0x6049:1').add('0x604A:1');
+)
+  .add('0x6049:1')
+  .add('0x604A:1');
 
 /** For one inverter. `learned` hears each reading of its scales. */
-export function inverterQuirks(amperesPerCount: number, learned: (facts: InverterFacts) => void): Cia402Quirks {
+export function inverterQuirks(
+  amperesPerCount: number,
+  learned: (facts: InverterFacts) => void,
+): Cia402Quirks {
   let staysInQuickStop = false;
   return {
     async describe(objects: ObjectReader) {
@@ -52,7 +59,10 @@ export function inverterQuirks(amperesPerCount: number, learned: (facts: Inverte
     // With 605Ah = 5 or 6, only Enable Operation leads out of Quick Stop Active, as it does out of Switched On.
     stateOf: (statusword) =>
       staysInQuickStop && powerStateOf(statusword) === 'quick stop active' ? 'switched on' : undefined,
-    watch: [CARD.outputCurrent, CARD.outputVoltage].map((parameter) => ({ parameter, everyMs: SLOW_POLL_MS })),
+    watch: [CARD.outputCurrent, CARD.outputVoltage].map((parameter) => ({
+      parameter,
+      everyMs: SLOW_POLL_MS,
+    })),
     report(feedback, latest) {
       const [current, voltage] = [latest(CARD.outputCurrent), latest(CARD.outputVoltage)];
       return {

@@ -13,14 +13,16 @@ const RESET_MS = 5000;
 export interface InverterFacts extends DriveFacts {
   /** One count of Pr.7 and Pr.8 as the keypad shows it. */
   rampStepSeconds: number;
+  speedDoubt?: string;
 }
 
-function polesOf(pr144: number | undefined): number {
-  return (pr144 ?? 0) % 100 || 4;
+function polesOf(pr144: number): number {
+  return pr144 % 100 || 4;
 }
 
 export async function readFacts(objects: ObjectReader): Promise<InverterFacts> {
-  const rpmPerHz = 120 / polesOf(await objects.readOptional(pr(144)));
+  const pr144 = (await objects.readOptional(pr(144))) ?? 0;
+  const rpmPerHz = 120 / polesOf(pr144);
   const minSpeedRpm = await objects.read(OBJECTS.vlMin);
   const maxSpeedRpm = Math.min(await objects.read(OBJECTS.vlMax), MAX_TARGET_RPM);
   const referenceRpm = await objects.read(OBJECTS.vlAccelSpeed);
@@ -34,6 +36,7 @@ export async function readFacts(objects: ObjectReader): Promise<InverterFacts> {
     speedMode: Mode.velocity,
     rpmPerCount: 1,
     rampStepSeconds,
+    speedDoubt: await speedUnitDoubt(objects, pr144),
     abilities: {
       maxSpeedRpm,
       noSpeedReason: maxSpeedRpm ? undefined : 'its maximum frequency is 0; set Pr.1',
@@ -50,15 +53,18 @@ export async function readFacts(objects: ObjectReader): Promise<InverterFacts> {
 /** 6048h and 6049h have only whole seconds, and share Pr.20 as their speed, so Pr.7 and Pr.8 are written instead. */
 export async function setRamps(objects: Objects, ramps: Ramps, { abilities }: DriveFacts): Promise<void> {
   const secondsPerStep = abilities.rampSeconds?.min;
-  for (const [number, seconds] of [[7, ramps.accelSeconds], [8, ramps.decelSeconds]] as const) {
+  for (const [number, seconds] of [
+    [7, ramps.accelSeconds],
+    [8, ramps.decelSeconds],
+  ] as const) {
     if (seconds === undefined || secondsPerStep === undefined) continue;
     await writeIfChanged(objects, pr(number), Math.round(seconds / secondsPerStep));
   }
 }
 
 /** Section 4.6: what makes the running speed something other than rpm. */
-export async function speedUnitDoubt(objects: ObjectReader): Promise<string | undefined> {
-  const machineSpeed = (await objects.readOptional(pr(37))) && ((await objects.readOptional(pr(144))) ?? 0) < 100;
+async function speedUnitDoubt(objects: ObjectReader, pr144: number): Promise<string | undefined> {
+  const machineSpeed = (await objects.readOptional(pr(37))) && pr144 < 100;
   const tenths = ((await objects.readOptional(pr(811))) ?? 0) % 10 === 1;
   if (!machineSpeed && !tenths) return undefined;
   return `the speed that it reports may not be in rpm; set ${machineSpeed ? 'Pr.37' : 'Pr.811'} to 0`;
