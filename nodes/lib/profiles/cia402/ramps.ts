@@ -19,19 +19,23 @@ async function setSlope(
   deltaSpeed: Parameter,
   deltaTime: Parameter,
   countsPerSecond: number,
+  always: boolean,
 ): Promise<void> {
   const heldSeconds = await objects.read(deltaTime);
   const heldSpeed = heldSeconds * countsPerSecond;
   const fits = heldSpeed >= MIN_DELTA_SPEED && heldSpeed <= MAX_DELTA_SPEED;
   const seconds = fits ? heldSeconds : Math.min(0xffff, Math.ceil(MIN_DELTA_SPEED / countsPerSecond));
   if (seconds !== heldSeconds) await objects.write(deltaTime, seconds);
-  await writeIfChanged(objects, deltaSpeed, Math.max(1, Math.round(seconds * countsPerSecond)));
+  const counts = Math.max(1, Math.round(seconds * countsPerSecond));
+  await (always ? objects.write(deltaSpeed, counts) : writeIfChanged(objects, deltaSpeed, counts));
 }
 
+/** `always` is for drives whose 6048h and 6049h do not show the ramp in force. */
 export async function setStandardRamps(
   objects: Objects,
   { accelSeconds, decelSeconds }: Ramps,
   facts: DriveFacts,
+  { always = false } = {},
 ): Promise<void> {
   const { rpmPerRampCount, speedMode, rampSpanRpm = facts.abilities.maxSpeedRpm } = facts;
   if (!rpmPerRampCount)
@@ -43,7 +47,7 @@ export async function setStandardRamps(
   for (const [seconds, deltaSpeed, deltaTime, profile] of ramps) {
     if (seconds === undefined) continue;
     const countsPerSecond = Math.abs(rampSpanRpm / rpmPerRampCount) / seconds;
-    if (speedMode === Mode.velocity) await setSlope(objects, deltaSpeed, deltaTime, countsPerSecond);
+    if (speedMode === Mode.velocity) await setSlope(objects, deltaSpeed, deltaTime, countsPerSecond, always);
     else await writeIfChanged(objects, profile, Math.max(1, Math.round(countsPerSecond)));
   }
 }

@@ -1,0 +1,60 @@
+import { hex } from '../../core/text';
+import type { ObjectReader } from '../cia402/object-access';
+import { OBJECTS } from '../cia402/objects';
+import type { FunctionCodes } from './function-codes';
+
+const BOTH_FROM_BUS = 3;
+/** On OPC-COP2 and OPC-ETC2. OPC-DEV gives 13 and up other meanings. */
+const O27_IGNORES = [3, 13, 14, 15];
+
+/** With only the run command from the bus, the motor would run at a speed that the flow did not ask for. */
+export async function commandSourceProblem(
+  objects: ObjectReader,
+  codes: FunctionCodes,
+): Promise<string | undefined> {
+  const y98 = await objects.read(codes.get('y98'));
+  return y98 === BOTH_FROM_BUS ? undefined : `y98 is ${y98}, set it to 3`;
+}
+
+/** For after a timeout. */
+export async function loaderProblem(
+  objects: ObjectReader,
+  codes: FunctionCodes,
+): Promise<string | undefined> {
+  const y99 = await objects.readOptional(codes.get('y99'));
+  return y99 ? `y99 is ${y99}, which gives control to the loader software; set it to 0` : undefined;
+}
+
+/** The cards' manuals do not say which bit of H81 is Er5, so any bit counts. */
+export async function minorFailureProblem(
+  objects: ObjectReader,
+  codes: FunctionCodes,
+): Promise<string | undefined> {
+  const h81 = await objects.readOptional(codes.get('H81'));
+  return h81
+    ? `H81 is ${hex(h81)}h, which may make Er5 a minor failure that does not stop it; set H81 to 0`
+    : undefined;
+}
+
+/** For the two CiA 402 cards. Under S06 control, a reaction that works through the controlword does not count. */
+export async function linkLossProblem(
+  objects: ObjectReader,
+  codes: FunctionCodes,
+  byControlword: boolean,
+): Promise<string | undefined> {
+  const option = await objects.readOptional(OBJECTS.abortConnection);
+  if (option === 0) return '6007h is 0 (no action), set it to 1 (trip)';
+  const reaction = Math.abs(option ?? -4);
+  if (reaction === 2 || reaction === 3) {
+    return byControlword
+      ? undefined
+      : `6007h is ${option}, which acts on the controlword and not on S06; set it to 1 (trip)`;
+  }
+  if (reaction >= 4) {
+    const o27 = await objects.read(codes.get('o27'));
+    if (O27_IGNORES.includes(o27))
+      return `o27 is ${o27} (keep running), set it to 0 (trip) or 10 (stop, then trip)`;
+  }
+  const minor = await minorFailureProblem(objects, codes);
+  return minor && byControlword ? `${minor}, or 6007h to 3 (quick stop)` : minor;
+}

@@ -1,0 +1,92 @@
+import type { Parameter } from '../../dictionary/parameter';
+import type { Ramps } from '../../model/motion';
+import { withRemoteBit } from '../cia402/feedback';
+import type { ObjectReader, Objects } from '../cia402/object-access';
+import { Mode, OBJECTS } from '../cia402/objects';
+import { Status } from '../cia402/power-state';
+import type { Cia402Quirks, DriveFacts } from '../cia402/quirks';
+import { setStandardRamps } from '../cia402/ramps';
+import { SLOW_POLL_MS } from '../cia402/watcher';
+import { inverterAlarms } from './alarm-codes';
+import type { FunctionCodes } from './function-codes';
+import { commandSourceProblem, linkLossProblem, loaderProblem } from './obedience';
+
+export type Card = 'cop2' | 'etc2';
+
+/** X1 to X4. */
+export const CONTROLWORD_TERMINALS = 0xf000;
+const MAX_COUNTS = 0x7fff;
+/** The codes behind 6046h, 604Bh and 604Dh, and the one that resets them all. */
+const FACT_CODES = new Set('F03 F16 P01 A01 A15 b01 b15 r01 r15 C89 C90 H03'.split(' '));
+
+async function ratio(objects: ObjectReader, numerator: Parameter, denominator: Parameter): Promise<number> {
+  return ((await objects.readOptional(numerator)) || 1) / ((await objects.readOptional(denominator)) || 1);
+}
+
+async function readFacts(objects: ObjectReader, codes: FunctionCodes, card: Card): Promise<DriveFacts> {
+  const poles = await objects.read(OBJECTS.vlPoles);
+  const rpmPerHz = poles ? 120 / poles : 0;
+  const dimension =
+    card === 'etc2' ? await ratio(objects, OBJECTS.vlDimensionNumerator, OBJECTS.vlDimensionDenominator) : 1;
+  const rpmPerCount =
+    dimension * (await ratio(objects, OBJECTS.vlSetpointNumerator, OBJECTS.vlSetpointDenominator));
+  const rpmOf = async (code: string): Promise<number> =>
+    (((await objects.readOptional(codes.get(code))) ?? Infinity) * rpmPerHz) / 10;
+  const limitRpm = (await objects.read(OBJECTS.vlMax)) * Math.abs(dimension);
+  // On OPC-COP2, 6046h:2 is the maximum frequency of whichever motor is selected.
+  const fullRpm = card === 'cop2' ? limitRpm : await rpmOf('F03');
+  const maxSpeedRpm =
+    Math.min(limitRpm, fullRpm, await rpmOf('F15'), MAX_COUNTS * Math.abs(rpmPerCount)) || 0;
+  return {
+    modes: [Mode.velocity],
+    speedMode: Mode.velocity,
+    rpmPerCount,
+    rpmPerRampCount: dimension,
+    rampSpanRpm: Number.isFinite(fullRpm) ? fullRpm : maxSpeedRpm,
+    abilities: {
+      maxSpeedRpm,
+      noSpeedReason: maxSpeedRpm ? undefined : 'its speed limit is 0; check F03, F15 and P01',
+      minSpeedRpm: (await objects.read(OBJECTS.vlMin)) * Math.abs(dimension),
+      rpmPerHz: rpmPerHz || undefined,
+      rampSeconds: { min: 0.1, max: 3600 },
+      stops: ['ramp', 'quick', 'coast'],
+    },
+  };
+}
+
+/** 6048h and 6049h go stale when F07 or F08 changes, so only those codes show that a ramp is still in force. */
+function rampSetter(codes: FunctionCodes): NonNullable<Cia402Quirks['setRamps']> {
+  const applied = new Map<string, string>();
+  const setOne = async (objects: Objects, code: string, ramp: Ramps, facts: DriveFacts): Promise<void> => {
+    const state = async (): Promise<string> =>
+      JSON.stringify([ramp, facts.rampSpanRpm, await objects.read(codes.get(code))]);
+    if (applied.has(code) && applied.get(code) === (await state())) return;
+    await setStandardRamps(objects, ramp, facts, { always: true });
+    applied.set(code, await state());
+  };
+  return async (objects, { accelSeconds, decelSeconds }, facts) => {
+    if (accelSeconds !== undefined) await setOne(objects, 'F07', { accelSeconds }, facts);
+    if (decelSeconds !== undefined) await setOne(objects, 'F08', { decelSeconds }, facts);
+  };
+}
+
+/** CiA 402 velocity mode on OPC-COP2 and OPC-ETC2. Make one for each inverter. */
+export function velocityQuirks(codes: FunctionCodes, card: Card) {
+  return {
+    describe: (objects: ObjectReader) => readFacts(objects, codes, card),
+    changesFacts: ({ code }: Parameter) => FACT_CODES.has(code ?? ''),
+    alarms: inverterAlarms(codes),
+    ignoresCommands: (objects: ObjectReader) => commandSourceProblem(objects, codes),
+    ignoresLinkLoss: (objects: ObjectReader) => linkLossProblem(objects, codes, true),
+    async explain(objects: ObjectReader, statusword: number) {
+      if (statusword & Status.voltageEnabled) return loaderProblem(objects, codes);
+      return 'its power stage has no voltage; check the main supply and the EN terminals';
+    },
+    setRamps: rampSetter(codes),
+    watch: [OBJECTS.torque, OBJECTS.current].map((parameter) => ({ parameter, everyMs: SLOW_POLL_MS })),
+    report: withRemoteBit,
+    fixedMode: true,
+    userBits: CONTROLWORD_TERMINALS,
+    targetWithRun: true,
+  } satisfies Cia402Quirks;
+}
