@@ -5,10 +5,12 @@ import type { SimulatedDrive, SimulatedDriveSettings, SimulatedNetwork } from '.
 import { isIntact, rtuFrame } from './frames';
 import { RegisterUnit } from './register-unit';
 import type { LineSettings, Slave } from './slave';
+import { Smartris } from './smartris';
 
 type Build = (settings: SimulatedDriveSettings, line: LineSettings, clock: Clock) => Slave;
 
 const KINDS = new Map<string, Build>([
+  ['sumitomo-smartris', ({ address }, line, clock) => new Smartris(address, line, clock)],
   ['generic', ({ address }, _line, clock) => new RegisterUnit(address, clock)],
 ]);
 

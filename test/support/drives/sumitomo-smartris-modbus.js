@@ -1,0 +1,10 @@
+module.exports = {
+  bus: { protocol: 'modbus' },
+  device: { profile: 'sumitomo-smartris', options: {} },
+  trip: { code: 0x2340, mnemonic: '2340h' },
+  setting: { parameter: 'Speed loop KP', value: 123 },
+  readings: ['Maximum speed', 'Firmware version'],
+  absent: 'holding:0x2FF',
+  outputs: { run: [{ speedSetpoint: 600, controlWord: 3 }], rpm: 600, stop: { controlWord: 2 } },
+  sto: true,
+};
