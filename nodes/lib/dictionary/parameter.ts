@@ -32,6 +32,10 @@ export interface Parameter {
   /** The meanings of particular values. */
   meanings?: Readonly<Record<number, string>>;
   mappable?: boolean;
+  /** A read-only value that tells models apart where the identity does not, such as the capacity. */
+  namesModel?: boolean;
+  /** Can lock other parameters against writing, so a restore writes it after them. */
+  locksOthers?: boolean;
   /** Exists only on some models. */
   optional?: boolean;
   /** For a write that the drive answers slowly. */

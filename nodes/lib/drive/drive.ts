@@ -15,7 +15,8 @@ import { RunKeeper } from './run-keeper';
 import { statusOf, type DriveStatus } from './status';
 
 /** Actions that some device or bus has. Any other word is a mistake, not something unsupported. */
-const KNOWN_ACTIONS = /^(store|restore-defaults|start|stop|pre-operational|reset-node|reset-communication|lss-.*)$/;
+const KNOWN_ACTIONS =
+  /^(store|restore-defaults|start|stop|pre-operational|reset-node|reset-communication|lss-.*)$/;
 
 export function findAction(actions: Readonly<Record<string, Action>>, name: string): Action {
   const action = Object.hasOwn(actions, name) ? actions[name] : undefined;
@@ -39,6 +40,8 @@ export class Drive {
   private readonly raw: RawWrites;
   private readonly controllers = new Set<string>();
   private commandedBefore = false;
+  /** It may be running from an earlier engine, and cannot be stopped until it comes online. */
+  private inheritedUnseen = false;
 
   constructor(
     readonly device: Device,
@@ -53,7 +56,10 @@ export class Drive {
     this.parameters = new Parameters(device, this.raw);
     device.warning.on((text) => this.warning.emit(text));
     this.keeper?.warning.on((text) => this.warning.emit(text));
+    this.keeper?.gaveUp.on(() => device.leaveToWatchdog?.());
     device.link.on((link) => {
+      if (link.event === 'online') this.inheritedUnseen = false;
+      else if (link.event === 'lost' && this.inheritedUnseen) device.leaveToWatchdog?.();
       if (link.event === 'state') this.protocolState = link.state;
       else this.lastLink = link;
     });
@@ -75,9 +81,23 @@ export class Drive {
     this.updateCustody();
   }
 
+  /** A drive with half of its parameters restored must not start. */
+  setHold(owner: string, held: boolean): void {
+    const { keeper, monitor } = this;
+    if (!held) return void keeper?.holders.delete(owner);
+    this.requireWritable();
+    if (keeper?.run || monitor.moving || monitor.state === 'running') {
+      throw new DriveError('BUSY', 'a restore is refused while the motor runs; stop it first');
+    }
+    if (keeper?.holders.size && !keeper.holders.has(owner)) {
+      throw new DriveError('BUSY', 'another restore is under way; wait for its end');
+    }
+    keeper?.holders.add(owner);
+  }
+
   /** An engine that has since died may have left this drive running. */
   inherit(): void {
-    this.commandedBefore = true;
+    this.commandedBefore = this.inheritedUnseen = true;
     this.updateCustody();
   }
 

@@ -28,8 +28,12 @@ export class RunKeeper {
   readonly warning = new Signal<string>();
   /** Fires before the first command that could leave the motor turning. */
   readonly tookControl = new Signal();
+  /** The motor may still turn, and only the drive's watchdog is left to stop it. */
+  readonly gaveUp = new Signal();
   /** Stop this drive if it is found running on connecting: no run of ours can be that old. */
   stopIfFoundRunning = false;
+  /** The nodes that are restoring parameters. */
+  readonly holders = new Set<string>();
   run?: Run;
   private readonly stopper: Stopper;
   private commanded = false;
@@ -42,7 +46,7 @@ export class RunKeeper {
     readonly monitor: Monitor,
     clock: Clock,
   ) {
-    this.stopper = new Stopper(motion, monitor, clock);
+    this.stopper = new Stopper(motion, monitor, clock, () => this.gaveUp.emit());
     monitor.changed.on((what) => {
       if (what === 'link') this.onLink();
       else if (what === 'report') this.onReport();
@@ -68,6 +72,9 @@ export class RunKeeper {
       ? new DriveError('OFFLINE', 'the device is closing')
       : this.monitor.obstacle();
     if (obstacle) throw obstacle;
+    if (this.holders.size > 0) {
+      throw new DriveError('BUSY', 'its parameters are being restored; send the command again afterwards');
+    }
     if (this.stopper.kind === 'quick' && this.monitor.moving) {
       throw new DriveError('BUSY', 'it is making a quick stop; send the command again once it has stopped');
     }
@@ -167,13 +174,17 @@ export class RunKeeper {
       if (this.stopper.kind) {
         await this.monitor.waitUntil(() => !this.monitor.moving, CLOSE_RAMP_MS).catch(ignore);
       }
-      const runsOn = this.monitor.state === 'running' && this.monitor.feedback?.remote !== false;
-      if (this.armed && this.monitor.online && !runsOn) await this.motion.disarm();
+      if (this.armed && this.monitor.online && !this.runsOn) await this.motion.disarm();
     } catch (error) {
       this.warning.emit(`it was left to its link watchdog: ${toDriveError(error).message}`);
     }
+    if (this.monitor.online ? this.armed && this.runsOn : this.stopper.kind) this.gaveUp.emit();
     this.commanded = false;
     this.stopper.forget();
+  }
+
+  private get runsOn(): boolean {
+    return this.monitor.state === 'running' && this.monitor.feedback?.remote !== false;
   }
 
   private async awaitRunning(run: Run, signal: AbortSignal): Promise<void> {

@@ -96,6 +96,8 @@ export interface EngineApi {
   addDevice(device: string, setup: DeviceSetup): Promise<void>;
   removeDevice(device: string): Promise<void>;
   setController(device: string, owner: string, present: boolean): Promise<void>;
+  /** While held, nothing may start the drive. Taking hold is refused unless the motor is at rest. */
+  setHold(device: string, owner: string, held: boolean): Promise<void>;
   /** Stops every drive that this owner started. */
   dismiss(owner: string): Promise<void>;
   command(device: string, command: Command, owner: string): Promise<DriveStatus>;
@@ -108,6 +110,8 @@ export interface EngineApi {
   clearAlarmHistory(device: string): Promise<void>;
   /** Raised and cleared events since the bus opened, newest first. */
   alarmEvents(device: string): Promise<AlarmEvent[]>;
+  /** Gives a device that is still connecting a moment. Throws why it is not online. */
+  awaitOnline(device: string): Promise<void>;
   describe(device: string): Promise<DeviceFacts>;
   actOnBus(action: string, argument?: unknown): Promise<unknown>;
   scan(): Promise<ScanResult[]>;

@@ -92,6 +92,10 @@ export class Bus implements EngineApi {
     return this.on(device, (drive) => drive.setController(owner, present));
   }
 
+  setHold(device: string, owner: string, held: boolean): Promise<void> {
+    return this.on(device, (drive) => drive.setHold(owner, held));
+  }
+
   async dismiss(owner: string): Promise<void> {
     for (const drive of this.devices.all()) drive.dismiss(owner);
   }
@@ -137,6 +141,13 @@ export class Bus implements EngineApi {
 
   alarmEvents(device: string): Promise<AlarmEvent[]> {
     return this.on(device, (drive) => drive.alarmLog.recent);
+  }
+
+  awaitOnline(device: string): Promise<void> {
+    return this.on(device, async ({ monitor }) => {
+      await monitor.awaitContact();
+      monitor.requireOnline();
+    });
   }
 
   describe(device: string): Promise<DeviceFacts> {

@@ -1,0 +1,83 @@
+import { DriveError } from '../core/errors';
+import type { Named, StoredValue } from './backup-file';
+import { named, storedValue, type DriveAccess } from './drive-access';
+import { otherModel, planFor, type SavedBackup, type Setback, type Wanted } from './plan';
+
+export interface Difference extends Named {
+  backup: StoredValue;
+  actual: StoredValue;
+  /** With `scale`, what one count stands for. */
+  unit?: string;
+  scale?: number;
+}
+
+export interface Comparison {
+  action: 'compare';
+  drive: string;
+  /** Nothing in `differences` or `failed`. */
+  same: boolean;
+  compared: number;
+  differences: Difference[];
+  /** Differences in communication settings, while those are left out. */
+  communication: Difference[];
+  failed: Setback[];
+  skipped: Setback[];
+  /** Why the backup could not be restored here. */
+  otherModel?: string;
+}
+
+export interface Findings {
+  differing: { setting: Wanted; difference: Difference }[];
+  unreadable: Setback[];
+}
+
+export async function findDifferences(
+  drive: DriveAccess,
+  doing: string,
+  settings: readonly Wanted[],
+): Promise<Findings> {
+  const findings: Findings = { differing: [], unreadable: [] };
+  for (const [setting, reading] of await drive.readEach(doing, settings)) {
+    if (reading instanceof DriveError) {
+      findings.unreadable.push({ ...named(setting), reason: reading.message });
+      continue;
+    }
+    const { wanted: backup, unit, scale = 1 } = setting;
+    const actual = storedValue(reading.value);
+    const difference = { ...named(setting), backup, actual, ...(unit ? { unit, scale } : {}) };
+    if (actual !== backup) findings.differing.push({ setting, difference });
+  }
+  return findings;
+}
+
+/** The settings that a job covers, and those that it leaves out. */
+export function divide(settings: readonly Wanted[], communication: boolean): [Wanted[], Wanted[]] {
+  const covered = ({ role }: Wanted): boolean => communication || role !== 'communication';
+  return [settings.filter(covered), settings.filter((setting) => !covered(setting))];
+}
+
+export function differencesOf({ differing }: Findings): Difference[] {
+  return differing.map(({ difference }) => difference);
+}
+
+export async function compare(
+  drive: DriveAccess,
+  backup: SavedBackup,
+  communication: boolean,
+): Promise<Comparison> {
+  const { facts, mismatch, settings, skipped } = await planFor(drive, backup);
+  if (mismatch && settings.length === 0) throw otherModel(mismatch);
+  const [covered, leftOut] = divide(settings, communication);
+  const findings = await findDifferences(drive, 'comparing', covered);
+  return {
+    action: 'compare',
+    drive: facts.name,
+    same: findings.differing.length + findings.unreadable.length === 0,
+    compared: covered.length,
+    differences: differencesOf(findings),
+    communication: differencesOf(await findDifferences(drive, 'comparing', leftOut)),
+    failed: findings.unreadable,
+    skipped,
+    ...(mismatch ? { otherModel: mismatch } : {}),
+  };
+}

@@ -1,0 +1,94 @@
+import { DriveError, hasCode } from '../core/errors';
+import type { Value } from '../dictionary/data-types';
+import type { ListedParameter, Reading } from '../drive/parameters';
+import type { DeviceFacts } from '../engine/api';
+import type { EngineClient } from '../engine/client';
+import type { Named, StoredValue } from './backup-file';
+
+const READS_AT_ONCE = 8;
+
+export type Progress = (doing: string, done: number, total: number) => void;
+
+export function storedValue(value: Value): StoredValue {
+  if (value instanceof Uint8Array) return Buffer.from(value).toString('hex');
+  // JSON has no word for a real number that is not finite.
+  return typeof value === 'number' && !Number.isFinite(value) ? String(value) : value;
+}
+
+export function named({ address, code, name }: Named): Named {
+  return code === undefined ? { address, name } : { address, code, name };
+}
+
+export function label({ address, code = address, name }: Named): string {
+  return name && name !== code ? `${code} ${name}` : code;
+}
+
+/** One drive, as a backup job reaches it. */
+export class DriveAccess {
+  constructor(
+    private readonly client: EngineClient,
+    private readonly device: string,
+    private readonly owner: string,
+    readonly progress: Progress,
+    private readonly signal: AbortSignal,
+  ) {}
+
+  /** The identity and the scales are known only once the drive is set up. */
+  async survey(): Promise<{ facts: DeviceFacts; parameters: ListedParameter[] }> {
+    await this.client.request('awaitOnline', this.device);
+    const [facts, parameters] = await Promise.all([
+      this.client.request('describe', this.device),
+      this.client.request('list', this.device),
+    ]);
+    return { facts, parameters };
+  }
+
+  /** A refusal costs one parameter. A silent drive ends the job, so that no part passes for the whole. */
+  async read({ address }: Named): Promise<Reading | DriveError> {
+    this.signal.throwIfAborted();
+    return this.orRefusal(this.client.request('read', this.device, [{ parameter: address }]));
+  }
+
+  async readEach<T extends Named>(doing: string, items: readonly T[]): Promise<[T, Reading | DriveError][]> {
+    const results: [T, Reading | DriveError][] = [];
+    for (let from = 0; from < items.length; from += READS_AT_ONCE) {
+      this.progress(doing, from, items.length);
+      const batch = items.slice(from, from + READS_AT_ONCE);
+      const pair = async (item: T): Promise<[T, Reading | DriveError]> => [item, await this.read(item)];
+      results.push(...(await Promise.all(batch.map(pair))));
+    }
+    return results;
+  }
+
+  async write({ address }: Named, value: StoredValue): Promise<Reading | DriveError> {
+    this.signal.throwIfAborted();
+    return this.orRefusal(
+      this.client.request('write', this.device, [{ parameter: address, value }], this.owner),
+    );
+  }
+
+  /** Throws `BUSY` if the motor runs. Taken again before each write, since a keypad can start it too. */
+  hold(): Promise<void> {
+    this.signal.throwIfAborted();
+    return this.client.request('setHold', this.device, this.owner, true);
+  }
+
+  letGo(): Promise<void> {
+    return this.client.request('setHold', this.device, this.owner, false);
+  }
+
+  store(): Promise<unknown> {
+    this.signal.throwIfAborted();
+    return this.client.request('act', this.device, 'store');
+  }
+
+  private async orRefusal(request: Promise<Reading[]>): Promise<Reading | DriveError> {
+    try {
+      const [reading] = await request;
+      return reading ?? new DriveError('REJECTED', 'the drive gave no value');
+    } catch (error) {
+      if (hasCode(error, 'REJECTED', 'INVALID', 'UNSUPPORTED')) return error;
+      throw error;
+    }
+  }
+}

@@ -1,0 +1,42 @@
+import { DriveError } from '../core/errors';
+import type { ListedParameter, Reading } from '../drive/parameters';
+import { FORMAT, VERSION, type Backup, type Entry } from './backup-file';
+import { named, storedValue, type DriveAccess } from './drive-access';
+
+/** Only the drive's profile decides this, so that no file can make a restore write a command. */
+export function isSetting({ access, role = 'setting' }: ListedParameter): boolean {
+  return access === 'rw' && (role === 'setting' || role === 'communication');
+}
+
+function entryOf(reading: Reading): Entry {
+  const { value, scaled, meaning } = reading;
+  const shown = meaning ?? (scaled && `${scaled.value} ${scaled.unit}`);
+  return { ...named(reading), value: storedValue(value), ...(shown ? { shown } : {}) };
+}
+
+export async function takeBackup(drive: DriveAccess, time: Date): Promise<Backup> {
+  const { facts, parameters } = await drive.survey();
+  const { name, protocol, profile, address, identity } = facts;
+  const backup: Backup = {
+    format: FORMAT,
+    version: VERSION,
+    time: time.toISOString(),
+    drive: { name, protocol, profile, address, ...identity },
+    model: [],
+    parameters: [],
+    unread: [],
+  };
+  const wanted = parameters.filter((parameter) => parameter.namesModel || isSetting(parameter));
+  for (const [parameter, reading] of await drive.readEach('reading', wanted)) {
+    if (!(reading instanceof DriveError)) {
+      (parameter.namesModel ? backup.model : backup.parameters).push(entryOf(reading));
+    } else if (!reading.absent) backup.unread.push({ ...named(parameter), reason: reading.message });
+  }
+  if (backup.parameters.length > 0) return backup;
+  const [refused] = backup.unread;
+  if (refused) throw new DriveError('REJECTED', `no parameter could be read: ${refused.reason}`);
+  throw new DriveError(
+    'UNSUPPORTED',
+    "no settings of this device are known; pick its profile or its device file in the device's settings",
+  );
+}

@@ -1,0 +1,55 @@
+const SAMPLE_BYTES = 4096;
+const KANA = /[\u3040-\u30ff]/;
+const KANJI_PAIR = /[\u4e00-\u9fff]{2}/;
+const NOT_ASCII = /[^\0-\x7f]/g;
+/** A Western word with an accent, as Shift JIS misreads it: one odd character against Latin letters. */
+const INSIDE_WORD = /[a-z][^\0-\x7f](?![^\0-\x7f])|(?<![^\0-\x7f])[^\0-\x7f][a-z]/gi;
+
+function strictly(encoding: string, data: Uint8Array): string | undefined {
+  try {
+    return new TextDecoder(encoding, { fatal: true }).decode(data);
+  } catch {
+    return undefined;
+  }
+}
+
+function wideEncoding(data: Uint8Array): string | undefined {
+  if (data[0] === 0xff && data[1] === 0xfe) return 'utf-16le';
+  if (data[0] === 0xfe && data[1] === 0xff) return 'utf-16be';
+  const sample = data.subarray(0, SAMPLE_BYTES);
+  const zerosAt = (parity: number): number =>
+    sample.filter((byte, place) => byte === 0 && place % 2 === parity).length;
+  const [even, odd] = [zerosAt(0), zerosAt(1)];
+  if (odd > sample.length / 4 && even < odd / 8) return 'utf-16le';
+  return even > sample.length / 4 && odd < even / 8 ? 'utf-16be' : undefined;
+}
+
+function looksJapanese(text: string): boolean {
+  if (KANA.test(text)) return true;
+  const count = (pattern: RegExp): number => text.length - text.replace(pattern, '').length;
+  return KANJI_PAIR.test(text) && count(INSIDE_WORD) < count(NOT_ASCII);
+}
+
+// Some Node versions decode "windows-1252" as Latin-1, which lacks these.
+const WINDOWS_80_TO_9F = '€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8dŽ\x8f\x90‘’“”•–—˜™š›œ\x9džŸ';
+
+function western(data: Uint8Array): string {
+  return Buffer.from(data.buffer, data.byteOffset, data.length)
+    .toString('latin1')
+    .replace(/[\x80-\x9f]/g, (control) => WINDOWS_80_TO_9F.charAt(control.charCodeAt(0) - 0x80));
+}
+
+function decode(data: Uint8Array): string {
+  const wide = wideEncoding(data);
+  if (wide) return new TextDecoder(wide).decode(data);
+  if (data[0] === 0xef && data[1] === 0xbb && data[2] === 0xbf) return new TextDecoder().decode(data);
+  const unicode = strictly('utf-8', data);
+  if (unicode !== undefined) return unicode;
+  const japanese = strictly('shift_jis', data);
+  return japanese !== undefined && looksJapanese(japanese) ? japanese : western(data);
+}
+
+/** A text file as people save them: UTF-8, UTF-16, Shift JIS or Windows-1252, with or without a mark. */
+export function decodeText(data: Uint8Array): string {
+  return decode(data).replace(/^\ufeff+/, '');
+}
