@@ -31,7 +31,7 @@ export function repeated(count: number, type: number, access: Access, behaviour?
 export interface Identity {
   deviceType: number;
   name: string;
-  hardware: string;
+  hardware?: string;
   software: string;
   /** Vendor id, product code, revision and serial number, as far as the device has them. */
   numbers: readonly number[];
@@ -44,7 +44,7 @@ export function addBasics(slave: Slave, identity: Identity, heartbeatMs = 0): vo
   objects.add(0x1001, 0, U8, 'ro');
   objects.add(0x1005, 0, U32, 'rw', { initial: 0x80 });
   objects.addText(0x1008, identity.name);
-  objects.addText(0x1009, identity.hardware);
+  if (identity.hardware) objects.addText(0x1009, identity.hardware);
   objects.addText(0x100a, identity.software);
   objects.add(0x100c, 0, U16, 'rw');
   objects.add(0x100d, 0, U8, 'rw');
@@ -66,7 +66,10 @@ export function addStoreObjects(objects: ObjectStore, subindexes: number): void 
 }
 
 /** Puts 1010h and 1011h to work. `permit` may refuse; it is asked only for a right signature. */
-export function bindStoreObjects(objects: ObjectStore, permit: () => Verdict): void {
+export function bindStoreObjects(
+  objects: ObjectStore,
+  permit: (index: number, subindex: number) => Verdict,
+): void {
   for (const [index, signature] of [
     [0x1010, SAVE],
     [0x1011, LOAD],
@@ -74,7 +77,7 @@ export function bindStoreObjects(objects: ObjectStore, permit: () => Verdict): v
     for (let subindex = 1; subindex < 128 && objects.has(index, subindex); subindex++) {
       const range = STORE_RANGES[subindex - 1] ?? ALL_OBJECTS;
       const write = (value: number): Verdict => {
-        const verdict = value === signature ? permit() : Abort.NOT_STORED;
+        const verdict = value === signature ? permit(index, subindex) : Abort.NOT_STORED;
         if (verdict !== undefined) return verdict;
         if (signature === SAVE) objects.save(range);
         else objects.forget(range);

@@ -64,7 +64,9 @@ export class Emergencies {
     const communication = this.communicationErrors.size > 0 || this.fault >> 8 === 0x81;
     if (!this.fault && !communication) return 0;
     if (this.slave.traits.plainErrorRegister) return GENERIC;
-    return GENERIC | (CLASS_BITS[this.fault >> 12] ?? 0) | (communication ? COMMUNICATION : 0);
+    const classBit = CLASS_BITS[this.fault >> 12] ?? 0;
+    const generic = !this.slave.traits.oneErrorRegisterBit || (this.fault !== 0 && classBit === 0);
+    return (generic ? GENERIC : 0) | classBit | (communication ? COMMUNICATION : 0);
   }
 
   private record(code: number): void {

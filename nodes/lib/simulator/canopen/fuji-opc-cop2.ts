@@ -7,7 +7,7 @@ import type { Motor } from '../motor';
 import type { Inspection, SimulatedDriveSettings } from '../simulated-drive';
 import type { Tally } from '../tally';
 import { addBasics, addErrorField, addPdo, addStoreObjects } from './communication-objects';
-import type { Application, CanopenNode, DeviceKind, Restart } from './node';
+import type { Application, CanopenNode, DeviceKind, DriveEvent, Restart } from './node';
 import { isEnabled } from './pdo-rules';
 import { Nmt, type NmtState } from './slave';
 
@@ -78,7 +78,7 @@ class OpcCop2 implements Application {
     this.inverter.changed.on(() => node.changed());
   }
 
-  inject(event: 'trip' | 'sto' | 'sto-release', code?: number): void {
+  inject(event: DriveEvent, code?: number): void {
     if (event === 'trip') this.inverter.trip(code);
     else this.inverter.setSafeOff(event === 'sto');
   }

@@ -6,6 +6,7 @@ import { MemoryWire } from '../../transport/memory-wire';
 import type { SimulatedDrive, SimulatedDriveSettings, SimulatedNetwork } from '../simulated-drive';
 import { fujiOpcCop2 } from './fuji-opc-cop2';
 import { UNCONFIGURED } from './lss-slave';
+import { mitsubishiFrA8nca } from './mitsubishi-fr-a8nca';
 import { CanopenNode, type DeviceKind } from './node';
 import type { Tap } from './slave';
 
@@ -13,6 +14,7 @@ type Listener = (frame: CanFrame) => void;
 
 const KINDS = new Map<string, (settings: SimulatedDriveSettings) => DeviceKind>([
   ['fuji-opc-cop2', fujiOpcCop2],
+  ['mitsubishi-fr-a8nca', mitsubishiFrA8nca],
 ]);
 
 /** Simulated CANopen devices behind one CAN port, which it opens. A frame reaches only those that want it. */

@@ -25,19 +25,22 @@ const NMT_COMMANDS: Readonly<Record<number, NmtState>> = {
 };
 
 export type Restart = keyof typeof BOOT_MS;
+/** The events that are not the cable's or the power supply's. */
+export type DriveEvent = 'trip' | 'sto' | 'sto-release';
 
 /** The application behind a CANopen slave. It adds its objects when it is made. */
 export interface Application {
   readonly tally: Tally;
   readonly motor?: Motor;
-  /** The events that are not the cable's or the power supply's. */
-  inject(event: 'trip' | 'sto' | 'sto-release', code?: number): void;
+  inject(event: DriveEvent, code?: number): void;
   /** `watching` says that a heartbeat or guarding watch is running. */
   inspect(watching: boolean): Inspection;
   /** Before the objects are reset. It may give the node id that it will have from now on. */
   restarting?(kind: Restart): number | undefined;
   /** After the objects are reset. */
   restarted(kind: Restart): void;
+  /** After the boot-up message. */
+  booted?(): void;
   /** The error code for EMCY, or 0. Asked after each `changed`. */
   errorCode(): number;
   /** Before 1029h changes the NMT state. */
@@ -46,7 +49,7 @@ export interface Application {
   /** The master has changed the NMT state, or is resetting the device. */
   commanded?(state: NmtState, from: NmtState): void;
   /** May refuse a store or a restore. */
-  permitStore?(): Verdict;
+  permitStore?(index: number, subindex: number): Verdict;
   close(): void;
 }
 
@@ -81,7 +84,7 @@ export class CanopenNode implements Slave, SimulatedDrive {
     });
     this.application = build(this);
     this.motor = this.application.motor;
-    bindStoreObjects(this.objects, () => this.permitStore());
+    bindStoreObjects(this.objects, (index, subindex) => this.permitStore(index, subindex));
     this.objects.written.on(({ index }) => {
       if (index === 0x1005 || index === 0x1016 || (index >= 0x1400 && index <= 0x1bff)) this.listen();
     });
@@ -131,6 +134,7 @@ export class CanopenNode implements Slave, SimulatedDrive {
     if (this.nodeId === UNCONFIGURED) return this.tap.listen([LSS_REQUEST_ID], this.hear);
     this.errorControl.start();
     this.enter(Nmt.PRE_OPERATIONAL);
+    this.application.booted?.();
     this.changed();
   }
 
@@ -200,8 +204,8 @@ export class CanopenNode implements Slave, SimulatedDrive {
     this.changed();
   }
 
-  private permitStore(): Verdict {
-    const verdict = this.application.permitStore?.();
+  private permitStore(index: number, subindex: number): Verdict {
+    const verdict = this.application.permitStore?.(index, subindex);
     if (verdict === undefined) this.application.tally.lastingChanges++;
     return verdict;
   }

@@ -30,6 +30,8 @@ export interface Traits {
   watchdogsClash?: boolean;
   /** 1001h only ever has bit 0. */
   plainErrorRegister?: boolean;
+  /** Bit 0 of 1001h is only for the errors that have no bit of their own. */
+  oneErrorRegisterBit?: boolean;
 }
 
 /** One device's place on the CAN bus. */
