@@ -58,6 +58,7 @@ export class Channel {
   private readonly characterMs: number;
   readonly silenceMs: number;
   private pending?: Pending;
+  private endPause?: () => void;
   private quietSinceMs = -Infinity;
   private echoBytes = 0;
   private framesSent = 0;
@@ -86,7 +87,9 @@ export class Channel {
     this.outage = reason;
     this.unanswered = 0;
     this.framing.flush();
-    if (reason) this.pending?.finish(reason);
+    if (!reason) return;
+    this.endPause?.();
+    this.pending?.finish(reason);
   }
 
   /** Resolves once a frame may be sent. */
@@ -95,7 +98,7 @@ export class Channel {
     for (;;) {
       const leftMs = Math.min(this.quietSinceMs + this.silenceMs, giveUpMs) - this.clock.now();
       if (leftMs < 0.001 || this.outage) return;
-      await new Promise<void>((resolve) => this.clock.after(leftMs, resolve));
+      await this.pause(leftMs);
     }
   }
 
@@ -146,6 +149,16 @@ export class Channel {
     const { framesSent, framesReceived } = this;
     const errors = { ...this.counts, noiseBytes: this.framing.noiseBytes };
     return { loadPercent: this.load.percent, framesSent, framesReceived, errors };
+  }
+
+  private pause(delayMs: number): Promise<void> {
+    return new Promise((resolve) => {
+      const timer = this.clock.after(delayMs, resolve);
+      this.endPause = () => {
+        timer.cancel();
+        resolve();
+      };
+    });
   }
 
   private receive(bytes: Buffer): void {

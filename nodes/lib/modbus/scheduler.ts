@@ -78,6 +78,10 @@ export class Scheduler {
     if (standing === 'silent') this.silentHeldUntilMs = this.lastTimeoutMs + wastedMs * (SILENT_SHARE - 1);
   }
 
+  holdsStopsBesides(unit: Work['unit']): boolean {
+    return this.waiting.stop.some((job) => job.unit !== unit);
+  }
+
   /** The least time in which every unit can be polled once. */
   cycleMs(): number {
     const spans = [...this.polls].flatMap((poll) => poll.spans);
@@ -114,7 +118,8 @@ export class Scheduler {
     const earliest = behind ?? this.earliestPoll(() => true);
     const poll = earliest && this.dueMs(earliest) <= this.clock.now() ? earliest : undefined;
 
-    const urgent = stop.findIndex(({ unit }) => !behind || unit.standing !== 'silent');
+    let urgent = stop.findIndex(({ unit }) => unit.standing === 'answering');
+    if (urgent < 0) urgent = stop.findIndex(({ unit }) => !behind || unit.standing !== 'silent');
     if (urgent >= 0) return stop.splice(urgent, 1)[0];
     const parameterTurn = !behind && parameter.length > 0 && (!poll || this.pollTurns >= POLL_TURNS);
     const commandMayGo = command[0] && (!behind || command[0].unit.standing === 'answering');

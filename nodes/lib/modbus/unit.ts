@@ -90,7 +90,9 @@ export class Unit {
       const run = async (): Promise<void> => {
         try {
           signal?.throwIfAborted();
-          await this.transact(write, timeoutMs);
+          // If this unit has just died, the stops for the others must not wait out its whole timeout.
+          const hurried = lane === 'stop' && this.scheduler.holdsStopsBesides(this);
+          await this.transact(write, hurried ? this.pollPatienceMs : timeoutMs);
           resolve();
         } catch (error) {
           reject(toDriveError(error));

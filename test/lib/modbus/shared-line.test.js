@@ -10,14 +10,20 @@ describe('several drives on one Modbus line', () => {
     ({ clock } = rig);
     requests = watchRequests(rig);
   };
-  const runAll = () => clock.settle(Promise.all(rig.drives.map((drive) => drive.send({ command: 'run', speed: 900, wait: true }))));
+  const runAll = () =>
+    clock.settle(
+      Promise.all(rig.drives.map((drive) => drive.send({ command: 'run', speed: 900, wait: true }))),
+    );
   const assertStillRunning = (drives) => {
-    for (const { truth, settings } of drives) assert.deepEqual([truth.driven, truth.faultCode], [true, undefined], settings.name);
+    for (const { truth, settings } of drives)
+      assert.deepEqual([truth.driven, truth.faultCode], [true, undefined], settings.name);
   };
   async function pollsIn(durationMs) {
     requests.length = 0;
     await clock.advance(durationMs);
-    return rig.drives.map(({ settings }) => requests.filter(({ address }) => address === settings.address).length);
+    return rig.drives.map(
+      ({ settings }) => requests.filter(({ address }) => address === settings.address).length,
+    );
   }
   afterEach(async () => {
     assert.equal(rig.bus.simulation.collisions, 0);
@@ -30,7 +36,9 @@ describe('several drives on one Modbus line', () => {
       const before = await pollsIn(20000);
       rig.drives[3].inject('silence');
       const after = await pollsIn(20000);
-      after.forEach((polls, place) => assert.ok(place === 3 || polls >= 0.8 * before[place], `${after} of ${before}`));
+      after.forEach((polls, place) =>
+        assert.ok(place === 3 || polls >= 0.8 * before[place], `${after} of ${before}`),
+      );
       assert.ok(after[3] < 15, `${after[3]} calls to the dead unit`);
       rig.drives[3].inject('resume');
       await clock.until(() => rig.drives[3].status.online, 6000);
@@ -80,7 +88,8 @@ describe('several drives on one Modbus line', () => {
   it('puts a stop next on the line, ahead of a thousand waiting reads', async () => {
     await start(8);
     await runAll();
-    for (let count = 0; count < 1000; count++) void outcome(rig.drives[count % 8].sendRead(count % 3 ? 'Motor type' : 'Polarity'));
+    for (let count = 0; count < 1000; count++)
+      void outcome(rig.drives[count % 8].sendRead(count % 3 ? 'Motor type' : 'Polarity'));
     await clock.advance(50);
     requests.length = 0;
     await rig.drives[5].command('stop');
@@ -94,7 +103,8 @@ describe('several drives on one Modbus line', () => {
     const live = rig.drives[7];
     for (const drive of rig.drives.slice(0, 7)) drive.inject('silence');
     for (const drive of rig.drives) void outcome(drive.send('stop'));
-    await clock.until(() => !live.truth.driven, 500);
+    // Each of the seven holds the line for one short wait, and not for the response timeout.
+    await clock.until(() => !live.truth.driven, 7 * 75 + 20);
     await clock.advance(5000);
     assert.equal(live.truth.faultCode, undefined);
   });
@@ -104,7 +114,10 @@ describe('several drives on one Modbus line', () => {
     await runAll();
     rig.drives[0].inject('slow', 200);
     await clock.advance(10000);
-    assert.deepEqual(rig.drives[0].links.map(({ event }) => event), ['online']);
+    assert.deepEqual(
+      rig.drives[0].links.map(({ event }) => event),
+      ['online'],
+    );
     assertStillRunning(rig.drives);
   });
 
