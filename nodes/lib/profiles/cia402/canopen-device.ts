@@ -42,6 +42,11 @@ export class Cia402Device<M extends PortMotion = PortMotion> extends CanopenDevi
     this.emergency.on(({ code }) => motion.alarms.noteEmergency(code));
   }
 
+  override start(): void {
+    super.start();
+    if (this.master.port.listenOnly) this.motion.listen();
+  }
+
   override async write(parameter: Parameter, data: Buffer, signal?: AbortSignal): Promise<void> {
     await super.write(parameter, data, signal);
     await this.motion.written(parameter, data);
@@ -61,6 +66,6 @@ export class Cia402Device<M extends PortMotion = PortMotion> extends CanopenDevi
   }
 
   protected override forget(): void {
-    this.motion.disconnect();
+    if (!this.master.port.listenOnly) this.motion.disconnect();
   }
 }

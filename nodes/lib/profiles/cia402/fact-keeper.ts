@@ -25,6 +25,11 @@ export class FactKeeper {
     private readonly quirks: Pick<Cia402Quirks, 'describe' | 'changesFacts'>,
   ) {}
 
+  /** For a drive that cannot be asked. */
+  assume(facts: Partial<DriveFacts>): void {
+    this.current = { ...NOT_READ_YET, ...facts };
+  }
+
   async refresh(options: RequestOptions): Promise<DriveFacts> {
     const sources = new Set<string>();
     this.current = await this.quirks.describe(

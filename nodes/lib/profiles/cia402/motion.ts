@@ -8,7 +8,7 @@ import type { DeviceSettings } from '../../model/settings';
 import { AlarmTracker } from './alarm-tracker';
 import { FactKeeper } from './fact-keeper';
 import { feedbackOf, speedObjects } from './feedback';
-import { ObjectAccess, type Assignment } from './object-access';
+import { fieldOf, ObjectAccess, type Assignment } from './object-access';
 import { Mode, OBJECTS } from './objects';
 import type { Cia402Port } from './port';
 import { HOMING_TIMEOUT_MS, Positioning } from './positioning';
@@ -29,6 +29,8 @@ export interface PortMotion extends Motion {
   prepare(): Promise<DriveFacts>;
   /** Once process data flows, before the device says that it is online. It gives the first feedback. */
   connect(): Promise<void>;
+  /** Instead of `prepare` and `connect`, on a bus that may not send: reports what the PDOs show. */
+  listen(): void;
   /** On a lost link, a reboot and closing. The bus clears its own output image. */
   disconnect(): void;
   /** After each write that a user makes, before that write resolves. */
@@ -93,6 +95,12 @@ export class Cia402Motion implements PortMotion {
     const speed = { parameter: speedObjects(this.facts).actual, everyMs: FAST_POLL_MS };
     await this.watcher.start([...(typeof watch === 'function' ? watch(this.facts) : watch), speed]);
     this.connected = true;
+  }
+
+  listen(): void {
+    const inRpm = fieldOf(this.port.inputs(), OBJECTS.vlActual) !== undefined;
+    this.factKeeper.assume(inRpm ? { rpmPerCount: 1 } : { speedMode: Mode.profileVelocity });
+    this.watcher.listen([speedObjects(this.facts).actual, OBJECTS.position, OBJECTS.torque]);
   }
 
   disconnect(): void {

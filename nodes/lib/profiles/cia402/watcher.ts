@@ -25,13 +25,19 @@ interface Entry extends Watch {
   dueMs: number;
 }
 
+interface Session {
+  abort: AbortController;
+  unsubscribe: Unsubscribe;
+  timer?: Timer;
+}
+
 /** Keeps the latest values of a status word and its companions, from PDOs or else by polling. */
 export class Watcher {
   /** Fires for every status word received, changed or not. */
   readonly status = new Signal<number>();
   private entries: Entry[] = [];
   private byParameter = new Map<Parameter, Entry | undefined>();
-  private session?: { abort: AbortController; unsubscribe: Unsubscribe; timer?: Timer };
+  private session?: Session;
 
   constructor(
     private readonly access: ObjectAccess,
@@ -45,23 +51,18 @@ export class Watcher {
 
   /** Resolves after the first status word, by which time every companion that exists has a value. */
   async start(companions: readonly Watch[]): Promise<void> {
-    this.stop();
-    const { port } = this.access;
-    const watches = [...companions, { parameter: this.statusWord, everyMs: FAST_POLL_MS }];
-    this.entries = watches.map((watch) => ({
-      ...watch,
-      field: fieldOf(port.inputs(), watch.parameter),
-      updates: 0,
-      dueMs: 0,
-    }));
-    this.byParameter = new Map();
-    const abort = new AbortController();
-    const session = { abort, unsubscribe: ignore };
-    this.session = session;
+    const session = this.open(companions);
+    const { abort } = session;
     for (const entry of this.entries) await this.poll(entry, abort.signal);
     abort.signal.throwIfAborted();
-    session.unsubscribe = port.received.on(({ values }) => this.onValues(values));
+    session.unsubscribe = this.access.port.received.on(({ values }) => this.onValues(values));
     this.schedule(abort.signal);
+  }
+
+  /** Takes what the PDOs bring, and asks for nothing. */
+  listen(companions: readonly Parameter[]): void {
+    const session = this.open(companions.map((parameter) => ({ parameter, everyMs: Infinity })));
+    session.unsubscribe = this.access.port.received.on(({ values }) => this.onValues(values));
   }
 
   stop(): void {
@@ -85,6 +86,19 @@ export class Watcher {
   expectChange(): void {
     const entry = this.entryOf(this.statusWord);
     if (entry && !entry.field) entry.dueMs = 0;
+  }
+
+  private open(companions: readonly Watch[]): Session {
+    this.stop();
+    const watches = [...companions, { parameter: this.statusWord, everyMs: FAST_POLL_MS }];
+    this.entries = watches.map((watch) => ({
+      ...watch,
+      field: fieldOf(this.access.port.inputs(), watch.parameter),
+      updates: 0,
+      dueMs: 0,
+    }));
+    this.byParameter = new Map();
+    return (this.session = { abort: new AbortController(), unsubscribe: ignore });
   }
 
   private entryOf(parameter: Parameter): Entry | undefined {
