@@ -2,7 +2,6 @@ import type { Ramps } from '../../model/motion';
 import type { ObjectReader, Objects } from '../cia402/object-access';
 import { Mode, OBJECTS } from '../cia402/objects';
 import type { DriveFacts } from '../cia402/quirks';
-import { writeIfChanged } from '../cia402/ramps';
 import { pr } from './pr-numbers';
 
 const MAX_TARGET_RPM = 0x7fff;
@@ -58,7 +57,9 @@ export async function setRamps(objects: Objects, ramps: Ramps, { abilities }: Dr
     [8, ramps.decelSeconds],
   ] as const) {
     if (seconds === undefined || secondsPerStep === undefined) continue;
-    await writeIfChanged(objects, pr(number), Math.round(seconds / secondsPerStep));
+    const steps = Math.round(seconds / secondsPerStep);
+    // Each write wears the inverter's EEPROM.
+    if ((await objects.read(pr(number))) !== steps) await objects.write(pr(number), steps);
   }
 }
 
