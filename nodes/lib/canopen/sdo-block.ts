@@ -1,8 +1,8 @@
 import { sleep } from '../core/clock';
 import { hasCode } from '../core/errors';
 import { Abort } from './sdo-aborts';
-import { initiateFrame, MAX_UPLOAD_BYTES, segmentFrame, type SdoChannel } from './sdo-channel';
-import { SEGMENT_BYTES } from './sdo-transfer';
+import { commandIs, initiateFrame, MAX_UPLOAD_BYTES, segmentFrame, type SdoChannel } from './sdo-channel';
+import { finishUpload, isUploadReply, SEGMENT_BYTES } from './sdo-transfer';
 
 const WITH_CRC = 0x04;
 const SIZE_GIVEN = 0x02;
@@ -29,15 +29,17 @@ function declined(error: unknown): undefined {
   throw error;
 }
 
-function commandIs(command: number, mask: number): (reply: Buffer) => boolean {
-  return (reply) => (reply.readUInt8(0) & mask) === command;
-}
+const isBlockUploadReply = commandIs(0xc0, 0xe1);
 
 /** Reads an object in blocks. Undefined if the device will not. */
 export async function blockUpload(channel: SdoChannel): Promise<Buffer | undefined> {
   const opening = initiateFrame(0xa0 | WITH_CRC, channel.transfer.address, MAX_SEGMENTS);
-  const reply = await channel.initiate(opening, 0xc0, 0xe1).catch(declined);
+  const reply = await channel
+    .initiate(opening, (data) => isBlockUploadReply(data) || isUploadReply(data))
+    .catch(declined);
   if (!reply) return undefined;
+  // CiA 301 lets a device answer with an ordinary upload.
+  if (isUploadReply(reply)) return finishUpload(channel, reply);
   const size = reply.readUInt8(0) & SIZE_GIVEN ? reply.readUInt32LE(4) : undefined;
   const limit = size ?? MAX_UPLOAD_BYTES;
   if (limit > MAX_UPLOAD_BYTES) throw channel.violation(Abort.OUT_OF_MEMORY);
@@ -92,7 +94,7 @@ async function sendBlock(channel: SdoChannel, rest: Buffer, count: number): Prom
 /** Writes an object of at least one byte in blocks. False if the device will not. */
 export async function blockDownload(channel: SdoChannel, data: Buffer): Promise<boolean> {
   const opening = initiateFrame(0xc0 | WITH_CRC | SIZE_GIVEN, channel.transfer.address, data.length);
-  const reply = await channel.initiate(opening, 0xa0, 0xe3).catch(declined);
+  const reply = await channel.initiate(opening, commandIs(0xa0, 0xe3)).catch(declined);
   if (!reply) return false;
   let count = reply.readUInt8(4);
   let at = 0;

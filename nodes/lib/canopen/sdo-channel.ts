@@ -7,6 +7,7 @@ import type { Port } from './port';
 import { Abort, abortError, describeAbort, type AbortTexts } from './sdo-aborts';
 
 export const ABORT_COMMAND = 0x80;
+const FIRST_BLOCK_COMMAND = 0xa0;
 /** No object of a drive comes near this; it bounds what a faulty device can make us hold. */
 export const MAX_UPLOAD_BYTES = 1 << 20;
 
@@ -27,10 +28,16 @@ export function segmentFrame(command: number, data?: Buffer): Buffer {
   return frame;
 }
 
+/** `mask` picks the bits of a reply's first byte that must equal `command`. */
+export function commandIs(command: number, mask = 0xe0): (reply: Buffer) => boolean {
+  return (reply) => (reply.readUInt8(0) & mask) === command;
+}
+
 /** Whether a frame belongs to the step in progress; `more` if it does, and others are to follow. */
 export type Expectation = (reply: Buffer) => boolean | 'more';
 
 interface Step {
+  request: Buffer;
   expect: Expectation;
   resolve: (reply: Buffer) => void;
   reject: (error: DriveError) => void;
@@ -57,12 +64,11 @@ export class SdoChannel {
     private readonly nodeId: number,
   ) {}
 
-  /** Starts the transfer. `mask` picks the bits of the reply's first byte that must equal `reply`. */
-  initiate(request: Buffer, reply: number, mask = 0xe0): Promise<Buffer> {
+  /** Starts the transfer. The reply must name its object. */
+  initiate(request: Buffer, isReply: (data: Buffer) => boolean): Promise<Buffer> {
     const { index, subindex } = this.transfer.address;
     return this.exchange(request, (data) => {
-      if ((data.readUInt8(0) & mask) !== reply || data.readUInt16LE(1) !== index || data[3] !== subindex)
-        return false;
+      if (!isReply(data) || data.readUInt16LE(1) !== index || data[3] !== subindex) return false;
       // Replies come in order, so this one proves that those to other objects are through.
       if (this.unanswered.size > 0 && !this.unanswered.has(index)) this.unanswered.clear();
       return true;
@@ -73,7 +79,7 @@ export class SdoChannel {
     return new Promise((resolve, reject) => {
       this.send(request);
       const timer = this.port.clock.after(this.transfer.timeoutMs + extraMs, () => this.timeOut());
-      this.step = { expect, resolve, reject, timer };
+      this.step = { request, expect, resolve, reject, timer };
     });
   }
 
@@ -83,7 +89,7 @@ export class SdoChannel {
 
   receive(data: Buffer): void {
     const { step } = this;
-    if (step && data[0] === ABORT_COMMAND && this.abortIsOurs(data)) {
+    if (step && data[0] === ABORT_COMMAND && this.abortIsOurs(data, step.request)) {
       this.port.count('sdoAborts');
       this.endStep()?.reject(abortError(data.readUInt32LE(4), this.abortTexts));
       return;
@@ -123,7 +129,10 @@ export class SdoChannel {
   }
 
   // Some devices put sub-index 0 in every abort, and some name no object at all.
-  private abortIsOurs(data: Buffer): boolean {
+  private abortIsOurs(data: Buffer, request: Buffer): boolean {
+    // A device that does not know the block commands has not read their object either, and names its last one.
+    if (request.readUInt8(0) >= FIRST_BLOCK_COMMAND && data.readUInt32LE(4) === Abort.UNKNOWN_COMMAND)
+      return true;
     const { index, subindex } = this.transfer.address;
     const named = data.readUInt16LE(1);
     return named === index ? data[3] === subindex || data[3] === 0 : named === 0;

@@ -1,5 +1,5 @@
 import { Abort } from './sdo-aborts';
-import { initiateFrame, MAX_UPLOAD_BYTES, segmentFrame, type SdoChannel } from './sdo-channel';
+import { commandIs, initiateFrame, MAX_UPLOAD_BYTES, segmentFrame, type SdoChannel } from './sdo-channel';
 
 const EXPEDITED = 0x02;
 const SIZE_GIVEN = 0x01;
@@ -38,7 +38,17 @@ async function uploadSegments(channel: SdoChannel, size: number | undefined): Pr
 
 /** Reads an object, expedited or segmented as the device chooses. */
 export async function upload(channel: SdoChannel): Promise<Buffer> {
-  const reply = await channel.initiate(initiateFrame(0x40, channel.transfer.address), 0x40);
+  return finishUpload(
+    channel,
+    await channel.initiate(initiateFrame(0x40, channel.transfer.address), isUploadReply),
+  );
+}
+
+export const isUploadReply = commandIs(0x40);
+const isDownloadReply = commandIs(0x60);
+
+/** Goes on from the device's first reply. */
+export function finishUpload(channel: SdoChannel, reply: Buffer): Buffer | Promise<Buffer> {
   const command = reply.readUInt8(0);
   const sizeGiven = command & SIZE_GIVEN;
   if (command & EXPEDITED) return reply.subarray(4, sizeGiven ? 8 - ((command >> 2) & 3) : 8);
@@ -50,10 +60,10 @@ export async function download(channel: SdoChannel, data: Buffer): Promise<void>
   const { address } = channel.transfer;
   if (data.length >= 1 && data.length <= 4) {
     const command = 0x20 | ((4 - data.length) << 2) | EXPEDITED | SIZE_GIVEN;
-    await channel.initiate(initiateFrame(command, address, data.readUIntLE(0, data.length)), 0x60);
+    await channel.initiate(initiateFrame(command, address, data.readUIntLE(0, data.length)), isDownloadReply);
     return;
   }
-  await channel.initiate(initiateFrame(0x20 | SIZE_GIVEN, address, data.length), 0x60);
+  await channel.initiate(initiateFrame(0x20 | SIZE_GIVEN, address, data.length), isDownloadReply);
   for (let at = 0, toggle = 0; at === 0 || at < data.length; at += SEGMENT_BYTES, toggle ^= TOGGLE) {
     const segment = data.subarray(at, at + SEGMENT_BYTES);
     const last = at + SEGMENT_BYTES >= data.length ? LAST_SEGMENT : 0;
