@@ -147,11 +147,15 @@ export class CanopenDevice implements Device {
     await this.writeBytes(parameter, encodeValue(parameter.dataType, value), options);
   }
 
+  leaveToWatchdog(): void {
+    this.errorControl.leaveToWatchdog();
+  }
+
   async close(): Promise<void> {
     this.connection.close();
-    await this.errorControl.leave();
     this.inputs.disconnect();
     this.node.close();
+    this.sdo.writeGuard = undefined;
     this.master.detach(this);
   }
 
@@ -189,6 +193,7 @@ export class CanopenDevice implements Device {
     await this.inputs.refresh();
     signal.throwIfAborted();
     await this.begin(signal);
+    await this.errorControl.reclaim(signal);
   }
 
   private async configurePdos(signal: AbortSignal): Promise<void> {

@@ -1,10 +1,11 @@
 import type { Timer } from '../core/clock';
-import { DriveError, hasCode, ignore } from '../core/errors';
+import { DriveError, hasCode } from '../core/errors';
 import { waitFor } from '../core/signal';
 import { objectAt } from '../dictionary/address';
+import { REDIRECTED_MS } from './castaways';
 import { guardRequest } from './nmt';
 import type { RemoteNode } from './node';
-import { ifRefused, unsignedBytes, type SdoNumbers } from './sdo-numbers';
+import { ifRefused, type SdoNumbers } from './sdo-numbers';
 
 /** How the device watches the master. `auto` takes the heartbeat if it has a consumer (1016h). */
 export type ErrorControlKind = 'heartbeat' | 'guarding' | 'auto';
@@ -15,7 +16,6 @@ const GUARD_TIME = objectAt(0x100c);
 const LIFE_TIME_FACTOR = objectAt(0x100d);
 const CONSUMER = 0x1016;
 const GUARDS_PER_LIFE = 4;
-const LEAVING_TIMEOUT_MS = 200;
 
 /** Heartbeat or node guarding for one node: how it reports to us, and its own watchdog on us. */
 export class ErrorControl {
@@ -27,14 +27,19 @@ export class ErrorControl {
   private guarding = false;
   private guard?: Timer;
   private consumerSlot = 1;
-  private armed = false;
+  /** Its entry of 1016h watches our heartbeat. */
+  private consuming = false;
+  private redirected = false;
 
   constructor(
     private readonly node: RemoteNode,
     private readonly kind: ErrorControlKind,
   ) {
     const { heartbeatMs } = node.master;
-    node.bootUp.on(() => (this.armed = false));
+    node.bootUp.on(() => {
+      this.consuming = false;
+      node.master.castaways.forget(node.id);
+    });
     this.timeoutMs = node.settings.watchdogMs ?? Math.max(DEFAULT_WATCHDOG_MS, 3 * heartbeatMs);
     if (node.writable && kind !== 'guarding' && this.timeoutMs < 2 * heartbeatMs) {
       const remedy = `make it at least ${2 * heartbeatMs} ms, or shorten the bus's master heartbeat`;
@@ -53,6 +58,7 @@ export class ErrorControl {
       this.reportMs = (await numbers.readOptional(PRODUCER_TIME)) ?? 0;
       return;
     }
+    await node.master.castaways.settle(node.id);
     const hasConsumer = kind !== 'guarding' && (await this.findConsumerSlot(numbers));
     const canGuard = async (): Promise<boolean> => (await numbers.readOptional(GUARD_TIME)) !== undefined;
     this.guarding =
@@ -90,15 +96,22 @@ export class ErrorControl {
     const numbers = this.node.numbers();
     if (this.guarding) await this.clearGuarding(numbers);
     else await numbers.ensure(objectAt(CONSUMER, this.consumerSlot), 4, 0).catch(ifRefused);
-    this.armed = false;
+    this.consuming = false;
   }
 
-  /** The master's heartbeat goes on for the other drives, so one that is left armed is made to miss it. */
-  async leave(): Promise<void> {
-    if (!this.armed || this.guarding) return;
-    const options = { priority: 'stop', timeoutMs: LEAVING_TIMEOUT_MS } as const;
-    const entry = unsignedBytes(this.consumerEntry(1), 4);
-    await this.node.sdo.download(objectAt(CONSUMER, this.consumerSlot), entry, options).catch(ignore);
+  /** Guarding has ended with the connection, but the master's heartbeat goes on for the other drives. */
+  leaveToWatchdog(): void {
+    const { id: nodeId, settings, master } = this.node;
+    if (!this.consuming) return;
+    const entry = objectAt(CONSUMER, this.consumerSlot);
+    master.castaways.add({ name: settings.name, nodeId, entry, watchdogMs: this.timeoutMs });
+  }
+
+  /** The last step of set-up: a drive that was left to its watchdog could not be reset while that stays tripped. */
+  async reclaim(signal: AbortSignal): Promise<void> {
+    if (!this.redirected) return;
+    await this.node.numbers(signal).write(objectAt(CONSUMER, this.consumerSlot), 4, 0).catch(ifRefused);
+    this.redirected = this.consuming = false;
   }
 
   private get guardMs(): number {
@@ -117,7 +130,10 @@ export class ErrorControl {
       const entry = await numbers.readOptional(objectAt(CONSUMER, slot));
       if (entry === undefined) break;
       const timeMs = entry & 0xffff;
-      if (((entry >> 16) & 0xff) === this.node.master.nodeId) {
+      const ours = ((entry >> 16) & 0xff) === this.node.master.nodeId;
+      this.consuming = ours && timeMs > 0;
+      this.redirected = !ours && timeMs === REDIRECTED_MS;
+      if (ours) {
         // Left by an earlier session, perhaps with a time that our heartbeat cannot meet.
         const tooShort = timeMs > 0 && timeMs < this.timeoutMs;
         if (tooShort)
@@ -127,7 +143,7 @@ export class ErrorControl {
         free = slot;
         break;
       }
-      if (timeMs === 0) {
+      if (timeMs === 0 || this.redirected) {
         free = slot;
         break;
       }
@@ -148,7 +164,7 @@ export class ErrorControl {
     const numbers = node.numbers(signal);
     await this.clearGuarding(numbers);
     await numbers.ensure(objectAt(CONSUMER, this.consumerSlot), 4, this.consumerEntry(this.timeoutMs));
-    this.armed = true;
+    this.consuming = true;
     // The device starts watching at the first heartbeat, which must come before the run command.
     node.master.heartbeat.sendNow();
   }
@@ -161,7 +177,6 @@ export class ErrorControl {
       .catch((error: DriveError) => (error.absent ? undefined : Promise.reject(error)));
     await numbers.ensure(GUARD_TIME, 2, this.guardMs);
     await numbers.ensure(LIFE_TIME_FACTOR, 1, GUARDS_PER_LIFE);
-    this.armed = true;
     // Life guarding starts at the first request, and only a reply shows that the device saw one.
     this.sendGuard();
     const onTimeout = (): DriveError => new DriveError('UNSUPPORTED', 'it does not answer node guarding');

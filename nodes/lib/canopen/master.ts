@@ -9,6 +9,7 @@ import type { CanFrame, CanTransport } from '../transport/can';
 import { frameBits } from '../transport/can-load';
 import { CAN_PCAP_LINK_TYPE, canPacket } from '../transport/can-pcap';
 import { nmtActions } from './actions';
+import { Castaways } from './castaways';
 import { CobId, MAX_NODE_ID } from './cob-ids';
 import type { CanopenDevice } from './device';
 import { Lss } from './lss';
@@ -36,6 +37,7 @@ export class CanopenMaster implements Fieldbus {
   readonly port: Port;
   readonly budget: LoadBudget;
   readonly heartbeat: Producer;
+  readonly castaways = new Castaways(this);
   readonly nodeId: number;
   readonly heartbeatMs: number;
   readonly syncMs: number;
@@ -85,6 +87,7 @@ export class CanopenMaster implements Fieldbus {
 
   async close(): Promise<void> {
     await Promise.all([...this.devices.values()].map((device) => device.close()));
+    await this.castaways.close();
     const reason = (this.port.outage = new DriveError('OFFLINE', 'the bus was closed'));
     for (const client of this.sdoClients.values()) client.cancel(reason);
     this.loadCheck?.cancel();
@@ -99,6 +102,10 @@ export class CanopenMaster implements Fieldbus {
       this.sdoClients.set(nodeId, client);
     }
     return client;
+  }
+
+  has(nodeId: number): boolean {
+    return this.devices.has(nodeId);
   }
 
   checkAddress({ address, watchOnly }: DeviceSettings): void {
@@ -120,7 +127,6 @@ export class CanopenMaster implements Fieldbus {
     const { id } = device.node;
     if ((this.devices.get(id) ?? device) !== device) return;
     this.devices.delete(id);
-    this.sdoClients.delete(id);
     this.budget.release(id);
     this.heartbeat.want(id, false);
     this.sync.want(id, false);
@@ -139,6 +145,11 @@ export class CanopenMaster implements Fieldbus {
 
   /** Another node's heartbeat under our id would keep the drives running after we are gone. */
   requireOwnHeartbeat(): void {
+    if (this.heartbeat.paused)
+      throw new DriveError(
+        'BUSY',
+        'the master heartbeat is paused to stop a removed drive; try again shortly',
+      );
     if (this.clock.now() - this.twinHeardMs < TWIN_MEMORY_MS)
       throw new DriveError('UNSUPPORTED', this.twinText);
   }
@@ -175,6 +186,8 @@ export class CanopenMaster implements Fieldbus {
       this.twinHeardMs = this.clock.now();
     } else if ((id & ~MAX_NODE_ID) === CobId.SDO_REPLY && data.length === 8) {
       this.sdoClients.get(id & MAX_NODE_ID)?.receive(data);
+    } else if ((id & ~MAX_NODE_ID) === CobId.ERROR_CONTROL) {
+      this.castaways.heard(id & MAX_NODE_ID, data[0]);
     }
   }
 

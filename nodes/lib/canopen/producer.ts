@@ -7,6 +7,7 @@ import type { Port } from './port';
 export class Producer {
   private readonly users = new Set<number>();
   private timer?: Timer;
+  private pausedUntilMs = -Infinity;
 
   /** A period of 0 sends nothing. */
   constructor(
@@ -19,6 +20,18 @@ export class Producer {
     return this.timer ? (bitsOf(this.frame) * 1000) / this.periodMs : 0;
   }
 
+  get wanted(): boolean {
+    return this.users.size > 0;
+  }
+
+  get paused(): boolean {
+    return this.port.clock.now() < this.pausedUntilMs;
+  }
+
+  pause(durationMs: number): void {
+    this.pausedUntilMs = Math.max(this.pausedUntilMs, this.port.clock.now() + durationMs);
+  }
+
   want(nodeId: number, wanted: boolean): void {
     if (wanted) this.users.add(nodeId);
     else this.users.delete(nodeId);
@@ -27,7 +40,7 @@ export class Producer {
   }
 
   sendNow(): void {
-    this.port.trySend(this.frame, { urgent: true });
+    if (!this.paused) this.port.trySend(this.frame, { urgent: true });
   }
 
   stop(): void {

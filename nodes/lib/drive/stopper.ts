@@ -21,6 +21,7 @@ export class Stopper {
     private readonly motion: Motion,
     private readonly monitor: Monitor,
     private readonly clock: Clock,
+    private readonly giveUp: () => void,
   ) {}
 
   /**
@@ -67,6 +68,7 @@ export class Stopper {
     if (this.monitor.online) return;
     this.send().catch(ignore);
     if (repeats > 0) this.blindTimer = this.clock.after(BLIND_REPEAT_MS, () => this.stopBlindly(repeats - 1));
+    else this.giveUp();
   }
 
   private noteRest(): void {

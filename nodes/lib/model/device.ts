@@ -90,6 +90,11 @@ export interface Device {
    */
   read(parameter: Parameter): Promise<Buffer>;
   write(parameter: Parameter, data: Buffer, signal?: AbortSignal): Promise<void>;
+  /**
+   * The motor may still turn, and no more stops will be sent. For a protocol whose traffic to other devices
+   * would keep this one's watchdog fed. It outlasts `close`.
+   */
+  leaveToWatchdog?(): void;
   /** Ends all timers and requests, in bounded time. A watchdog that is still armed is left to trip. */
   close(): Promise<void>;
 }
