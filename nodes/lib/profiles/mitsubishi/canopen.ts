@@ -16,6 +16,7 @@ import { dictionaryFor } from './dictionary';
 import { CARD } from './objects';
 import { inverterQuirks } from './quirks';
 import type { InverterFacts } from './scales';
+import { StartSignals } from './start-signals';
 
 const VENDOR_ID = 0x01d0;
 const PRODUCT_CODE = 0x47;
@@ -73,6 +74,7 @@ function traitsOf(settings: DeviceSettings): DeviceTraits {
 }
 
 class Inverter extends Cia402Device {
+  private readonly startSignals: StartSignals;
   private speedDoubt?: string;
 
   constructor(master: CanopenMaster, settings: DeviceSettings, clock: Clock) {
@@ -82,6 +84,13 @@ class Inverter extends Cia402Device {
       this.actions,
       inverterActions((parameter, value) => this.write(parameter, encodeValue(DataType.UNSIGNED16, value))),
     );
+    const { processData } = this;
+    this.startSignals = new StartSignals(this, processData.write.bind(processData));
+    processData.write = (values, signal) => this.startSignals.writeOutputs(values, signal);
+  }
+
+  override async write(parameter: Parameter, data: Buffer, signal?: AbortSignal): Promise<void> {
+    await Promise.all([this.startSignals.follow(parameter, data), super.write(parameter, data, signal)]);
   }
 
   private learn({ rampStepSeconds, speedDoubt }: InverterFacts): void {

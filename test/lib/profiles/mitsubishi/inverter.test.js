@@ -107,15 +107,26 @@ describe('FR-A8NCA profile, on its simulator', () => {
       assert.deepEqual([drive.truth.starts, drive.truth.speedRpm], [starts, 0]);
     });
 
-    it('does not start from a controlword or a target that follows a stop by STF', async () => {
+    for (const [way, stop] of Object.entries({
+      PDO: (drive) => drive.outputs({ controlInputCommand: 0 }),
+      'SDO to 4010h': (drive) => drive.write('0x4010', 0),
+      'SDO to 4000h': (drive) => drive.write('0x4000', 0),
+    })) {
+      it(`does not start from a target that follows STF going off by ${way}`, async () => {
+        const { drive, clock } = await running();
+        await stop(drive);
+        await drive.outputs({ vlTargetVelocity: 300 });
+        await clock.advance(10000);
+        assert.deepEqual([drive.truth.starts, drive.truth.speedRpm], [1, 0]);
+      });
+    }
+
+    it('keeps its direction when only the frequency changes', async () => {
       const { drive, clock } = await running();
-      await drive.outputs({ controlInputCommand: 0 });
-      const { starts } = drive.truth;
-      await drive.outputs({ vlTargetVelocity: 300 });
+      await drive.outputs({ vlTargetVelocity: -600 });
+      await drive.outputs({ setFrequency: 1000 });
       await clock.advance(10000);
-      await drive.outputs({ vlTargetVelocity: 400 });
-      await clock.advance(3000);
-      assert.deepEqual([drive.truth.starts, drive.truth.speedRpm], [starts, 0]);
+      assertNear(drive.truth.speedRpm, -300);
     });
   });
 });
