@@ -43,7 +43,7 @@ function locale(language, types) {
   return types.flatMap((type) => {
     const target = path.join(folderOf(type), 'locales', language, type);
     const help = path.join(folder, `${type}.html`);
-    const catalog = type === CARRIER ? strings : { status: strings.status };
+    const catalog = type === CARRIER ? strings : {};
     const outputs = [[`${target}.json`, JSON.stringify(catalog)]];
     if (!fs.existsSync(help)) return outputs;
     const page = `<script type="text/html" data-help-name="${type}">\n${fs.readFileSync(help, 'utf8')}</script>\n`;

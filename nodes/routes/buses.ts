@@ -1,4 +1,5 @@
 import type { ScanResult } from '../lib/engine/api';
+import { readChoice } from '../lib/model/options';
 import { deployedDevices } from '../runtime/config-nodes';
 import { busOf, type Call } from './call';
 import type { HealthView } from './views';
@@ -15,4 +16,10 @@ export async function health(call: Call): Promise<HealthView> {
 
 export async function scan(call: Call): Promise<ScanResult[]> {
   return busOf(call).client.request('scan');
+}
+
+export async function lss(call: Call): Promise<unknown> {
+  const { action, ...fields } = call.body;
+  const name = readChoice('LSS action', action, ['identify', 'set-node-id', 'set-bitrate']);
+  return busOf(call).client.request('actOnBus', `lss-${name}`, fields);
 }

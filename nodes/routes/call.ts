@@ -26,6 +26,7 @@ export function deviceOf({ RED, params }: Call): DeviceNode {
 
 export function textsIn({ body }: Call, key: string, maxCount: number): string[] {
   const items = body[key];
-  if (Array.isArray(items) && items.length <= maxCount && items.every((item) => typeof item === 'string')) return items;
+  if (Array.isArray(items) && items.length <= maxCount && items.every((item) => typeof item === 'string'))
+    return items;
   throw new DriveError('INVALID', `${key} must be a list of up to ${maxCount} texts`);
 }

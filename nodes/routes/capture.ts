@@ -26,7 +26,8 @@ export class Capture {
   ) {
     this.unsubscribe = client.subscribe('traffic', {}, (record, dropped) => {
       this.count += dropped + 1;
-      if (this.kept.push({ number: this.count, record }) >= 2 * MOST_KEPT) this.kept = this.kept.slice(-MOST_KEPT);
+      if (this.kept.push({ number: this.count, record }) >= 2 * MOST_KEPT)
+        this.kept = this.kept.slice(-MOST_KEPT);
     });
   }
 
@@ -40,10 +41,15 @@ export class Capture {
     const [id, place] = cursor?.split(':') ?? [];
     const continues = id === this.id && Number(place) <= this.count;
     const seen = continues ? Number(place) : this.count;
-    const fresh = this.kept.slice(this.kept.findLastIndex(({ number }) => number <= seen) + 1).slice(-MOST_KEPT);
+    const fresh = this.kept
+      .slice(this.kept.findLastIndex(({ number }) => number <= seen) + 1)
+      .slice(-MOST_KEPT);
     return {
       cursor: `${this.id}:${this.count}`,
-      frames: fresh.map(({ record }) => ({ ...record, packet: Buffer.from(record.packet).toString('base64') })),
+      frames: fresh.map(({ record }) => ({
+        ...record,
+        packet: Buffer.from(record.packet).toString('base64'),
+      })),
       missed: cursor && !continues ? -1 : this.count - seen - fresh.length,
     };
   }

@@ -18,13 +18,19 @@ const MOST_NAMES = 5000;
 
 export async function catalog({ params }: Call): Promise<CatalogView> {
   const { profiles, ...rest } = await loadCatalog(readProtocol(params));
-  return { ...rest, profiles: profiles.map(({ id, label, isDrive, options }) => ({ id, label, isDrive, options })) };
+  return {
+    ...rest,
+    profiles: profiles.map(({ id, label, isDrive, options }) => ({ id, label, isDrive, options })),
+  };
 }
 
 async function outlineFor({ RED, body }: Call): Promise<Outline> {
   const given = isRecord(body.device) ? body.device : {};
   if (envName(body.protocol) ?? envName(given.profile)) {
-    throw new DriveError('CONFIG', 'the protocol or the profile is a variable, so there is no list; type the names');
+    throw new DriveError(
+      'CONFIG',
+      'the protocol or the profile is a variable, so there is no list; type the names',
+    );
   }
   const catalog = await loadCatalog(readProtocol(body));
   // Variables count as blank: an error text would show their values to a user who may only read.
@@ -63,7 +69,9 @@ function fieldViews(fields: readonly ProcessField[]): FieldView[] {
 export async function outline(call: Call): Promise<OutlineView> {
   const { dictionary, inputs, outputs } = await outlineFor(call);
   return {
-    parameters: dictionary.list().map((parameter) => ({ ...listed(parameter), reference: referenceTo(parameter, dictionary) })),
+    parameters: dictionary
+      .list()
+      .map((parameter) => ({ ...listed(parameter), reference: referenceTo(parameter, dictionary) })),
     inputs: fieldViews(inputs),
     outputs: fieldViews(outputs),
   };
@@ -76,7 +84,8 @@ export async function resolve(call: Call): Promise<Resolved[]> {
   const { dictionary, ...fields } = await outlineFor(call);
   return names.map((name) => {
     try {
-      const field = among === 'inputs' || among === 'outputs' ? findField(fields[among], name, dictionary) : undefined;
+      const field =
+        among === 'inputs' || among === 'outputs' ? findField(fields[among], name, dictionary) : undefined;
       const parameter = field?.parameter ?? dictionary.find(name);
       return { name, key: field?.key ?? formatAddress(parameter.address), label: labelOf(parameter) };
     } catch (error) {

@@ -1,7 +1,9 @@
 import { DriveError, toDriveError } from '../lib/core/errors';
 import { quote } from '../lib/core/text';
 import { formatAddress, parseAddress } from '../lib/dictionary/address';
+import type { Parameter } from '../lib/dictionary/parameter';
 import type { ListedParameter, Reading } from '../lib/drive/parameters';
+import { toWire } from '../lib/drive/values';
 import type { DeviceFacts } from '../lib/engine/api';
 import { clientOf } from '../runtime/config-nodes';
 import { deviceOf, textsIn, type Call } from './call';
@@ -47,18 +49,39 @@ export async function read(call: Call): Promise<ValueView[]> {
 }
 
 /** Takes an address and not a name, so that the parameter that is checked is the one that is written. */
+async function writable(call: Call): Promise<Parameter> {
+  const { address: typed } = call.body;
+  const address = typeof typed === 'string' ? parseAddress(typed) : undefined;
+  if (!address) throw new DriveError('INVALID', `${quote(typed)} is not a parameter's address`);
+  const name = formatAddress(address);
+  const known = (await list(call)).find((each) => each.address === name);
+  if (known?.runBits) {
+    // No node would own that run, so closing the page or deleting a node would not end it.
+    throw new DriveError(
+      'UNSUPPORTED',
+      `${known.name} can start the motor, so the editor does not write it; use a drive-control node`,
+    );
+  }
+  return { name, access: 'rw', ...known, address };
+}
+
+/** What a write would put on the wire, for the user to confirm. It writes nothing. */
+export async function check(call: Call): Promise<ReadingView> {
+  const device = deviceOf(call);
+  const parameter = await writable(call);
+  const address = formatAddress(parameter.address);
+  const dataType =
+    parameter.dataType ??
+    (await clientOf(device).request('read', device.id, [{ parameter: address }]))[0]?.dataType;
+  if (dataType === undefined) throw new DriveError('INVALID', `the type of ${address} is not known`);
+  const { value } = toWire(parameter, dataType, call.body.value);
+  return viewOf({ address, name: parameter.name, dataType, value });
+}
+
 export async function write(call: Call): Promise<ReadingView[]> {
   const device = deviceOf(call);
-  const { address: typed, value } = call.body;
-  const parsed = typeof typed === 'string' ? parseAddress(typed) : undefined;
-  if (!parsed) throw new DriveError('INVALID', `${quote(typed)} is not a parameter's address`);
-  const address = formatAddress(parsed);
-  const parameter = (await list(call)).find((each) => each.address === address);
-  if (parameter?.runBits) {
-    // No node would own that run, so closing the page or deleting a node would not end it.
-    throw new DriveError('UNSUPPORTED', `${parameter.name} can start the motor, so the editor does not write it; use a drive-control node`);
-  }
-  return (await clientOf(device).request('write', device.id, [{ parameter: address, value }], OWNER)).map(viewOf);
+  const request = { parameter: formatAddress((await writable(call)).address), value: call.body.value };
+  return (await clientOf(device).request('write', device.id, [request], OWNER)).map(viewOf);
 }
 
 export async function store(call: Call): Promise<object> {

@@ -25,9 +25,11 @@ export const ROUTES: readonly [method: 'get' | 'post', path: string, needs: 'rea
   ['get', 'devices/:id', 'read', async (call) => (await devices()).describe(call)],
   ['get', 'devices/:id/parameters', 'read', async (call) => (await devices()).list(call)],
   ['post', 'devices/:id/read', 'read', async (call) => (await devices()).read(call)],
+  ['post', 'devices/:id/check', 'read', async (call) => (await devices()).check(call)],
   ['post', 'devices/:id/write', 'write', async (call) => (await devices()).write(call)],
   ['post', 'devices/:id/store', 'write', async (call) => (await devices()).store(call)],
   ['post', 'buses/:id/scan', 'write', async (call) => (await buses()).scan(call)],
+  ['post', 'buses/:id/lss', 'write', async (call) => (await buses()).lss(call)],
   ['post', 'scan', 'write', async (call) => (await scan()).scanDraft(call)],
 ];
 
@@ -54,8 +56,12 @@ async function answer(RED: NodeAPI, handler: Handler, request: Request, response
 
 export function registerRoutes(RED: NodeAPI): void {
   for (const [method, path, needs, handler] of ROUTES) {
-    RED.httpAdmin[method](`/drives/${path}`, RED.auth.needsPermission(`drives.${needs}`), (request, response) => {
-      void answer(RED, handler, request, response);
-    });
+    RED.httpAdmin[method](
+      `/drives/${path}`,
+      RED.auth.needsPermission(`drives.${needs}`),
+      (request, response) => {
+        void answer(RED, handler, request, response);
+      },
+    );
   }
 }

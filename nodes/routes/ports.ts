@@ -10,8 +10,11 @@ const ARPHRD_CAN = '280';
 export async function listCanInterfaces(folder = '/sys/class/net'): Promise<PortView[]> {
   const names = await readdir(folder).catch(() => []);
   const describe = async (port: string): Promise<PortView[]> => {
-    const read = async (file: string): Promise<string> => (await readFile(`${folder}/${port}/${file}`, 'utf8').catch(() => '')).trim();
-    return (await read('type')) === ARPHRD_CAN ? [{ port, detail: '', down: (await read('operstate')) === 'down' }] : [];
+    const read = async (file: string): Promise<string> =>
+      (await readFile(`${folder}/${port}/${file}`, 'utf8').catch(() => '')).trim();
+    return (await read('type')) === ARPHRD_CAN
+      ? [{ port, detail: '', down: (await read('operstate')) === 'down' }]
+      : [];
   };
   return (await Promise.all(names.sort().map(describe))).flat();
 }

@@ -28,7 +28,10 @@ export function portKey({ transport, port }: RawSettings): string | undefined {
     if (kind === 'serial' || kind === 'slcan') return realpathSync(text);
     if (kind !== 'tcp' && kind !== 'socketcand') return text;
     const [endpoint = '', channel = 'can0'] = text.replace(/^tcp:\/\//i, '').split('/');
-    const { host, port: number } = parseHostPort(endpoint, { host: 'localhost', port: kind === 'tcp' ? 502 : 29536 });
+    const { host, port: number } = parseHostPort(endpoint, {
+      host: 'localhost',
+      port: kind === 'tcp' ? 502 : 29536,
+    });
     return `${host.replace('127.0.0.1', 'localhost')}:${number}/${channel}`.toLowerCase();
   } catch {
     return text.toLowerCase();
@@ -81,7 +84,8 @@ async function scanOnce({ RED }: Call, settings: RawSettings): Promise<ScanResul
 export async function scanDraft(call: Call): Promise<ScanResult[]> {
   const { RED, body } = call;
   if (!isRecord(body.settings)) throw new DriveError('INVALID', "the request must give the bus's settings");
-  const valueOf = (name: string): unknown => RED.util.evaluateNodeProperty(name, 'env', undefined as never, {});
+  const valueOf = (name: string): unknown =>
+    RED.util.evaluateNodeProperty(name, 'env', undefined as never, {});
   const settings = fillEnv(body.settings, valueOf) as RawSettings;
   const { port } = readBusSettings(settings, await loadCatalog(readProtocol(settings)));
 
@@ -89,9 +93,13 @@ export async function scanDraft(call: Call): Promise<ScanResult[]> {
   const holder = [...deployedBuses].find((bus) => portKey(bus.settings) === key);
   if (holder) {
     const remedy = 'deploy your changes first, or scan that bus';
-    throw new DriveError('BUSY', `the deployed bus "${busName(holder.settings)}" is using ${port}; ${remedy}`);
+    throw new DriveError(
+      'BUSY',
+      `the deployed bus "${busName(holder.settings)}" is using ${port}; ${remedy}`,
+    );
   }
-  if (scanning.has(key) || scanning.size >= MOST_AT_ONCE) throw new DriveError('BUSY', 'another scan is running; wait for it to end');
+  if (scanning.has(key) || scanning.size >= MOST_AT_ONCE)
+    throw new DriveError('BUSY', 'another scan is running; wait for it to end');
   scanning.add(key);
   try {
     return await scanOnce(call, settings);

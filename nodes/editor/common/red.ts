@@ -19,6 +19,7 @@ interface Editor {
   nodes: {
     registerType(type: string, definition: object): void;
     registry: { getNodeSetForType(type: string): { id: string } | undefined };
+    getType(type: string): { _?: (key: string, options?: { defaultValue?: string }) => string } | undefined;
     node(id: string): EditorNode | null | undefined;
     eachConfig(visit: (node: EditorNode) => void): void;
     id(): string;

@@ -1,6 +1,7 @@
 import { isBlank } from '../../lib/core/text';
 import { catalogEvents } from '../common/catalogs';
 import { RED, type EditorNode, type Properties } from '../common/red';
+import { translateStatuses } from '../common/status';
 import { t } from '../common/words';
 import type { Field } from './field';
 import { Form, problemOf } from './form';
@@ -107,6 +108,7 @@ function register(spec: NodeSpec, idPrefix: string, definition: object): void {
     ...definition,
     ...spec.definition,
   });
+  translateStatuses(spec.type);
 }
 
 export function defineConfigNode(spec: NodeSpec): void {

@@ -12,6 +12,7 @@ import type { Field } from '../form/field';
 import { optionFields } from '../form/option-fields';
 import { nameField } from '../form/shared-fields';
 import { withSuggestions } from '../form/suggestions';
+import { addSidebar, removeSidebar } from '../sidebar';
 
 /** The list of ports that each transport picks from; the others take `host:port`. */
 const PORT_KINDS: Readonly<Record<string, string>> = {
@@ -35,10 +36,10 @@ function portField(transport: string): Field {
       if (!kind) return input;
       return withSuggestions(input, {
         load: async () =>
-          (await ask<PortView[]>(`ports/${kind}`)).map(({ port, detail }) => ({
+          (await ask<PortView[]>(`ports/${kind}`)).map(({ port, detail, down }) => ({
             value: port,
             label: port,
-            detail,
+            detail: [detail, down && t('drive-bus.portDown')].filter(Boolean).join(' · '),
             terms: [port, detail],
           })),
         pick: (port) => slot.set((input.value = port)),
@@ -110,4 +111,5 @@ defineConfigNode({
       Object.assign(bus, { transport: 'simulator', port: '', bitrate: '', options: {} });
   },
   label: busLabel,
+  definition: { onpaletteadd: addSidebar, onpaletteremove: removeSidebar },
 });

@@ -51,7 +51,7 @@ defineFlowNode({
       key: 'statusIntervalMs',
       label: t('drive-control.statusInterval'),
       hint: t('drive-control.statusIntervalHint'),
-      min: 0,
+      min: 10,
       max: 3_600_000,
       default: 250,
       unit: 'ms',

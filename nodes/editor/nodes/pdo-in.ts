@@ -29,7 +29,7 @@ defineFlowNode({
             key: 'intervalMs',
             label: t('pdo-in.interval'),
             min: 1,
-            max: 3_600_000,
+            max: 86_400_000,
             default: 100,
             unit: 'ms',
           }),

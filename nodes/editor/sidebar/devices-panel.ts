@@ -1,13 +1,13 @@
 import { messageOf } from '../../lib/core/errors';
-import { hex, parseNumber } from '../../lib/core/text';
+import { parseNumber } from '../../lib/core/text';
 import type { ScanResult } from '../../lib/engine/api';
-import type { Identity } from '../../lib/model/device';
 import { catalogOf } from '../common/catalogs';
 import { button, el, fill, icon, iconButton, note } from '../common/dom';
 import { deviceLabel } from '../common/labels';
 import { configNodes, RED, textOf, wordOf, type EditorNode } from '../common/red';
 import { ask } from '../common/server';
 import { t, worded } from '../common/words';
+import { identityText } from './identity';
 import { devicesOn, mayWrite, writeButton, type Panel } from './panel';
 
 interface Scan {
@@ -17,14 +17,16 @@ interface Scan {
   problem?: string;
 }
 
-function settingsOf({ name, protocol, transport, port, bitrate, flowTimeoutMs, options }: EditorNode): object {
+function settingsOf({
+  name,
+  protocol,
+  transport,
+  port,
+  bitrate,
+  flowTimeoutMs,
+  options,
+}: EditorNode): object {
   return { name, protocol, transport, port, bitrate, flowTimeoutMs, options };
-}
-
-function identityText(identity: Identity): string {
-  return (['vendorId', 'productCode', 'revision', 'serialNumber'] as const)
-    .flatMap((key) => (identity[key] === undefined ? [] : [`${t(`sidebar.identity.${key}`)}\u00a0${hex(identity[key])}h`]))
-    .join(' · ');
 }
 
 function profileText(bus: EditorNode, id: unknown): string {
@@ -42,7 +44,15 @@ function freeName(address: number): string {
 }
 
 function addDevice(bus: EditorNode, { address, profile }: ScanResult): void {
-  const device = { id: RED.nodes.id(), type: 'drive-device', z: bus.z, name: freeName(address), bus: bus.id, address, profile };
+  const device = {
+    id: RED.nodes.id(),
+    type: 'drive-device',
+    z: bus.z,
+    name: freeName(address),
+    bus: bus.id,
+    address,
+    profile,
+  };
   const dirty = RED.nodes.dirty();
   const { nodes } = RED.nodes.import([device], { markChanged: true });
   RED.history.push({ t: 'add', nodes: nodes.map(({ id }) => id), dirty });
@@ -62,14 +72,21 @@ export class DevicesPanel implements Panel {
     if (visible) this.draw();
   }
 
+  foundOn(bus: EditorNode): ScanResult[] {
+    return this.scans.get(bus.id)?.found ?? [];
+  }
+
   private async scan(bus: EditorNode): Promise<void> {
     const settings = settingsOf(bus);
     const scan: Scan = { settings: JSON.stringify(settings) };
     this.scans.set(bus.id, scan);
     this.draw();
     try {
-      const deployed = !bus.changed && !bus.d && (await ask(`buses/${bus.id}/health`).then(Boolean, () => false));
-      scan.found = await (deployed ? ask<ScanResult[]>(`buses/${bus.id}/scan`, {}) : ask<ScanResult[]>('scan', { settings }));
+      const deployed =
+        !bus.changed && !bus.d && (await ask(`buses/${bus.id}/health`).then(Boolean, () => false));
+      scan.found = await (deployed
+        ? ask<ScanResult[]>(`buses/${bus.id}/scan`, {})
+        : ask<ScanResult[]>('scan', { settings }));
     } catch (error) {
       scan.problem = messageOf(error);
     }
@@ -83,34 +100,62 @@ export class DevicesPanel implements Panel {
     const scan = this.scans.get(bus.id);
     const { found, problem } = scan ?? {};
     const running = scan !== undefined && !found && !problem;
-    const start = writeButton(t(running ? 'sidebar.scanning' : 'sidebar.scan'), () => void this.scan(bus), running ? 'spinner fa-spin' : 'search');
+    const start = writeButton(
+      t(running ? 'sidebar.scanning' : 'sidebar.scan'),
+      () => void this.scan(bus),
+      running ? 'spinner fa-spin' : 'search',
+    );
     start.disabled ||= running;
 
     const devices = devicesOn(bus);
-    const at = (device: EditorNode): ScanResult | undefined => found?.find(({ address }) => address === parseNumber(device.address));
+    const at = (device: EditorNode): ScanResult | undefined =>
+      found?.find(({ address }) => address === parseNumber(device.address));
     const strangers = found?.filter((each) => !devices.some((device) => at(device) === each)) ?? [];
     const rows = [
-      ...devices.map((device) => ({ address: parseNumber(device.address) ?? 0, row: this.deviceRow(bus, device, at(device), found !== undefined) })),
+      ...devices.map((device) => ({
+        address: parseNumber(device.address) ?? 0,
+        row: this.deviceRow(bus, device, at(device), found !== undefined),
+      })),
       ...strangers.map((each) => ({ address: each.address, row: this.strangerRow(bus, each) })),
     ].sort((one, other) => one.address - other.address);
     fill(
       this.element,
-      el('div', 'drives-line drives-bar', note(found ? t('sidebar.answered', { count: found.length }) : t(mayWrite() ? 'sidebar.scanHint' : 'sidebar.readOnlyUser')), start),
+      el(
+        'div',
+        'drives-line drives-bar',
+        note(
+          found
+            ? t('sidebar.answered', { count: found.length })
+            : t(mayWrite() ? 'sidebar.scanHint' : 'sidebar.readOnlyUser'),
+        ),
+        start,
+      ),
       problem && note(problem, 'problem'),
       found?.length === 0 && note(t('sidebar.nothingFound'), 'caution'),
       ...rows.map(({ row }) => row),
-      [bus, ...devices].some(({ changed }) => changed) && devices.length > 0 && note(t('sidebar.deployToConnect'), 'caution'),
+      [bus, ...devices].some(({ changed }) => changed) &&
+        devices.length > 0 &&
+        note(t('sidebar.deployToConnect'), 'caution'),
     );
   }
 
   private row(address: string, body: HTMLElement, ...buttons: HTMLElement[]): HTMLElement {
-    const row = el('div', 'drives-device', el('span', { className: 'drives-address', title: t('sidebar.address') }, address), body, ...buttons);
+    const row = el(
+      'div',
+      'drives-device',
+      el('span', { className: 'drives-address', title: t('sidebar.address') }, address),
+      body,
+      ...buttons,
+    );
     row.dataset.address = address;
     return row;
   }
 
   private facts({ identity, note: remark }: ScanResult): HTMLElement[] {
-    return [note([identity.productName, identityText(identity)].filter(Boolean).join(' · ')), note(remark ?? '', 'caution')];
+    return [
+      note([identity.productName, identityText(identity)].filter(Boolean).join(' · ')),
+      note(remark ?? '', 'caution'),
+    ];
   }
 
   private strangerRow(bus: EditorNode, found: ScanResult): HTMLElement {
@@ -120,9 +165,18 @@ export class DevicesPanel implements Panel {
     return this.row(String(found.address), el('div', {}, title, ...this.facts(found)), add);
   }
 
-  private deviceRow(bus: EditorNode, device: EditorNode, found: ScanResult | undefined, scanned: boolean): HTMLElement {
+  private deviceRow(
+    bus: EditorNode,
+    device: EditorNode,
+    found: ScanResult | undefined,
+    scanned: boolean,
+  ): HTMLElement {
     const specific = (profile: unknown): boolean => !['generic', 'cia402'].includes(wordOf(profile));
-    const differs = found && specific(found.profile) && specific(device.profile) && found.profile !== wordOf(device.profile);
+    const differs =
+      found &&
+      specific(found.profile) &&
+      specific(device.profile) &&
+      found.profile !== wordOf(device.profile);
     const body = el(
       'div',
       {},
@@ -130,13 +184,20 @@ export class DevicesPanel implements Panel {
       note(profileText(bus, device.profile)),
       ...(found ? this.facts(found) : []),
       differs && note(t('sidebar.looksLike', { profile: profileText(bus, found.profile) }), 'caution'),
-      scanned && !found && parseNumber(device.address) !== undefined && note(t('sidebar.didNotAnswer'), 'problem'),
+      scanned &&
+        !found &&
+        parseNumber(device.address) !== undefined &&
+        note(t('sidebar.didNotAnswer'), 'problem'),
     );
     return this.row(
       textOf(device.address),
       body,
       iconButton(t('sidebar.tabs.parameters'), () => this.showParameters(device.id), 'sliders'),
-      iconButton(t('sidebar.editDevice'), () => RED.editor.editConfig('', 'drive-device', device.id), 'pencil'),
+      iconButton(
+        t('sidebar.editDevice'),
+        () => RED.editor.editConfig('', 'drive-device', device.id),
+        'pencil',
+      ),
     );
   }
 }

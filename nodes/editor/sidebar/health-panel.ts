@@ -21,7 +21,8 @@ function verdict(good: boolean, text: string): HTMLElement {
 function heardText(silentMs: number | undefined): string {
   if (silentMs === undefined) return t('sidebar.neverHeard');
   const seconds = silentMs / 1000;
-  const time = seconds < 120 ? `${seconds.toFixed(seconds < 10 ? 1 : 0)} s` : `${Math.round(seconds / 60)} min`;
+  const time =
+    seconds < 120 ? `${seconds.toFixed(seconds < 10 ? 1 : 0)} s` : `${Math.round(seconds / 60)} min`;
   return t('sidebar.lastHeard', { time });
 }
 
@@ -34,7 +35,9 @@ function drawHealth(health: HealthView): Child[] {
   const { up, busOff, reason, loadPercent, errors, devices, problems } = health;
   const state = t(busOff ? 'sidebar.busOff' : up ? 'sidebar.up' : 'sidebar.down');
   const meter = el('meter', { max: 100, high: HIGH_LOAD_PERCENT, optimum: 0, value: loadPercent ?? 0 });
-  const counts = Object.entries(errors).map(([kind, count]) => row(errorName(kind), el('span', count ? 'drives-bad' : '', count.toLocaleString())));
+  const counts = Object.entries(errors).map(([kind, count]) =>
+    row(errorName(kind), el('span', count ? 'drives-bad' : '', count.toLocaleString())),
+  );
   const drives = devices.map(({ id, drive, address, online, state, silentMs }) =>
     row(
       `${address}  ${drive}`,
@@ -65,7 +68,9 @@ export class HealthPanel implements Panel {
   readonly element = el('div', 'drives-panel-body drives-scroll drives-health');
   private busId?: string;
   private readonly poll = new Poll(REFRESH_MS, async (current) => {
-    const content = await ask<HealthView>(`buses/${this.busId}/health`).then(drawHealth, (error) => [note(messageOf(error), 'caution')]);
+    const content = await ask<HealthView>(`buses/${this.busId}/health`).then(drawHealth, (error) => [
+      note(messageOf(error), 'caution'),
+    ]);
     if (current()) fill(this.element, ...content);
   });
 

@@ -5,6 +5,7 @@ import { configNodes, nodeById, RED, type EditorNode } from '../common/red';
 import { t } from '../common/words';
 import { DevicesPanel } from './devices-panel';
 import { HealthPanel } from './health-panel';
+import { LssPanel } from './lss-panel';
 import { setChoices, type Panel } from './panel';
 import { ParametersPanel } from './parameters-panel';
 import { TrafficPanel } from './traffic-panel';
@@ -16,21 +17,36 @@ const FLOW_EVENTS = ['deploy', 'flows:loaded', 'workspace:clear'];
 const addBus = (): void => RED.editor.editConfig('', 'drive-bus', '_ADD_');
 
 class Sidebar {
-  private readonly buses = el('select', { id: 'drives-bus', ariaLabel: t('common.bus'), onchange: () => this.update() });
+  private readonly buses = el('select', {
+    id: 'drives-bus',
+    ariaLabel: t('common.bus'),
+    onchange: () => this.update(),
+  });
   private readonly parameters = new ParametersPanel();
   private readonly traffic = new TrafficPanel();
+  private readonly devices = new DevicesPanel((device) => {
+    this.open('parameters');
+    this.parameters.choose(device);
+  });
   private readonly panels: Record<string, Panel> = {
-    devices: new DevicesPanel((device) => {
-      this.open('parameters');
-      this.parameters.choose(device);
-    }),
+    devices: this.devices,
     parameters: this.parameters,
     health: new HealthPanel(),
+    lss: new LssPanel((bus) => this.devices.foundOn(bus)),
   };
   private readonly tabs = Object.keys(this.panels).map((name) =>
-    el('button', { type: 'button', role: 'tab', value: name, onclick: () => this.open(name) }, t(`sidebar.tabs.${name}`)),
+    el(
+      'button',
+      { type: 'button', role: 'tab', value: name, onclick: () => this.open(name) },
+      t(`sidebar.tabs.${name}`),
+    ),
   );
-  private readonly welcome = el('div', 'drives-welcome', el('p', {}, t('sidebar.welcome')), button(t('sidebar.addBus'), addBus, 'plus'));
+  private readonly welcome = el(
+    'div',
+    'drives-welcome',
+    el('p', {}, t('sidebar.welcome')),
+    button(t('sidebar.addBus'), addBus, 'plus'),
+  );
   private readonly work = el(
     'div',
     'drives-work',
@@ -38,7 +54,11 @@ class Sidebar {
       'div',
       'drives-line drives-bar',
       this.buses,
-      iconButton(t('sidebar.editBus'), () => RED.editor.editConfig('', 'drive-bus', this.buses.value), 'pencil'),
+      iconButton(
+        t('sidebar.editBus'),
+        () => RED.editor.editConfig('', 'drive-bus', this.buses.value),
+        'pencil',
+      ),
       iconButton(t('sidebar.addBus'), addBus, 'plus'),
     ),
     el('div', { className: 'drives-tabs', role: 'tablist' }, ...this.tabs),
@@ -55,7 +75,8 @@ class Sidebar {
 
   private readonly onNode = (node: EditorNode): void => {
     if (node.type !== 'drive-bus' && node.type !== 'drive-device') return;
-    const isNew = node.type === 'drive-bus' && ![...this.buses.options].some(({ value }) => value === node.id);
+    const isNew =
+      node.type === 'drive-bus' && ![...this.buses.options].some(({ value }) => value === node.id);
     if (isNew && this.visible) this.added = node.id;
     this.updateSoon();
   };
@@ -81,12 +102,18 @@ class Sidebar {
 
   private update(): void {
     this.visible = this.element.offsetWidth > 0;
-    setChoices(this.buses, configNodes('drive-bus').map((bus) => [bus.id, busLabel(bus)]));
+    setChoices(
+      this.buses,
+      configNodes('drive-bus').map((bus) => [bus.id, busLabel(bus)]),
+    );
     if (nodeById(this.added)) this.buses.value = this.added ?? '';
     this.added = undefined;
     const bus = nodeById(this.buses.value);
     this.welcome.hidden = bus !== undefined;
     this.work.hidden = bus === undefined;
+    for (const tab of this.tabs)
+      tab.hidden = bus !== undefined && this.panels[tab.value]?.suits?.(bus) === false;
+    if (this.tabs.some(({ value, hidden }) => hidden && value === this.active)) this.active = 'devices';
     for (const tab of this.tabs) tab.ariaSelected = String(tab.value === this.active);
     for (const [name, panel] of Object.entries(this.panels)) {
       panel.element.hidden = name !== this.active;
@@ -101,7 +128,13 @@ let sidebar: Sidebar | undefined;
 export function addSidebar(): void {
   sidebar ??= new Sidebar();
   const title = t('sidebar.title');
-  RED.sidebar.addTab({ id: TAB_ID, label: title, name: title, iconClass: 'fa fa-tachometer', content: sidebar.element });
+  RED.sidebar.addTab({
+    id: TAB_ID,
+    label: title,
+    name: title,
+    iconClass: 'fa fa-tachometer',
+    content: sidebar.element,
+  });
   sidebar.listen(true);
 }
 

@@ -6,6 +6,8 @@ import { t } from '../common/words';
 /** One part of the sidebar. It asks the server nothing while it is not visible. */
 export interface Panel {
   readonly element: HTMLElement;
+  /** Missing for a panel that suits every bus. */
+  suits?(bus: EditorNode): boolean;
   /** Called whenever the chosen bus, the flow's buses and devices, or the panel's visibility may have changed. */
   show(bus: EditorNode | undefined, visible: boolean): void;
 }
@@ -28,7 +30,10 @@ export function writeButton(label: string, onclick: () => void, iconName?: strin
 }
 
 /** Replaces a list's choices only if they differ, since that would close it under the user's pointer. */
-export function setChoices(select: HTMLSelectElement, choices: readonly [value: string, label: string][]): void {
+export function setChoices(
+  select: HTMLSelectElement,
+  choices: readonly [value: string, label: string][],
+): void {
   const shown = [...select.options].map(({ value, textContent }) => [value, textContent]);
   if (JSON.stringify(shown) === JSON.stringify(choices)) return;
   const { value } = select;

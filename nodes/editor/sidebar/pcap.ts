@@ -17,5 +17,7 @@ export function pcapFile(linkType: number, frames: readonly FrameView[]): Blob {
     const micros = Math.round(time * 1000);
     return [words(Math.floor(micros / 1e6), micros % 1e6, bytes.length, bytes.length), bytes];
   });
-  return new Blob([words(MAGIC, VERSION_2_4, 0, 0, SNAP_LENGTH, linkType), ...records], { type: 'application/vnd.tcpdump.pcap' });
+  return new Blob([words(MAGIC, VERSION_2_4, 0, 0, SNAP_LENGTH, linkType), ...records], {
+    type: 'application/vnd.tcpdump.pcap',
+  });
 }

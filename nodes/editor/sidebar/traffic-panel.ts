@@ -26,7 +26,11 @@ function clockText(time: number): string {
 function drawEntry(entry: Entry): HTMLElement {
   if ('gap' in entry) return note(entry.gap, 'caution');
   const { time, direction, address, text } = entry;
-  const route = el('span', { title: t(`sidebar.${direction}`) }, `${direction === 'sent' ? '→' : '←'}${address ?? ''}`);
+  const route = el(
+    'span',
+    { title: t(`sidebar.${direction}`) },
+    `${direction === 'sent' ? '→' : '←'}${address ?? ''}`,
+  );
   return el('div', 'drives-frame', el('small', {}, clockText(time)), route, el('span', {}, text));
 }
 
@@ -35,7 +39,9 @@ function frameFilter(query: string): (entry: Entry) => boolean {
   const text = tidy(query);
   const addresses = [...text.matchAll(/#(\d+)/g)].map((parts) => Number(parts[1]));
   const matches = matcher(text.replace(/#\d*/g, ' '));
-  return (entry) => 'gap' in entry || ((addresses.length === 0 || addresses.includes(entry.address ?? NaN)) && matches(entry.text));
+  return (entry) =>
+    'gap' in entry ||
+    ((addresses.length === 0 || addresses.includes(entry.address ?? NaN)) && matches(entry.text));
 }
 
 /** A drawer under the other panels, so that what they do can be watched. Closed or paused, it captures nothing. */
@@ -46,11 +52,22 @@ export class TrafficPanel implements Panel {
   private readonly list = el('div', { className: 'drives-scroll drives-frames', tabIndex: 0 });
   private readonly count = el('small');
   private readonly problem = note('', 'caution');
-  private readonly toggle = el('button', { type: 'button', className: 'drives-drawer', onclick: () => this.toggleOpen() });
+  private readonly toggle = el('button', {
+    type: 'button',
+    className: 'drives-drawer',
+    onclick: () => this.toggleOpen(),
+  });
   private readonly body = el(
     'div',
     'drives-panel-body',
-    el('div', 'drives-line drives-bar', this.filter, this.pause, iconButton(t('sidebar.clear'), () => this.clear(), 'trash'), this.save),
+    el(
+      'div',
+      'drives-line drives-bar',
+      this.filter,
+      this.pause,
+      iconButton(t('sidebar.clear'), () => this.clear(), 'trash'),
+      this.save,
+    ),
     this.problem,
     this.list,
   );
@@ -94,7 +111,12 @@ export class TrafficPanel implements Panel {
 
   private sync(): void {
     const { open, paused } = this;
-    fill(this.toggle, icon(open ? 'angle-down' : 'angle-right'), el('strong', {}, t('sidebar.traffic')), open && this.count);
+    fill(
+      this.toggle,
+      icon(open ? 'angle-down' : 'angle-right'),
+      el('strong', {}, t('sidebar.traffic')),
+      open && this.count,
+    );
     this.toggle.ariaExpanded = String(open);
     this.body.hidden = !open;
     this.element.classList.toggle('drives-open', open);
@@ -105,7 +127,9 @@ export class TrafficPanel implements Panel {
   }
 
   private async fetch(current: () => boolean): Promise<void> {
-    const view = await ask<TrafficView>(`buses/${this.bus?.id}/traffic?cursor=${this.cursor}`).catch(messageOf);
+    const view = await ask<TrafficView>(`buses/${this.bus?.id}/traffic?cursor=${this.cursor}`).catch(
+      messageOf,
+    );
     if (!current()) return;
     this.problem.textContent = typeof view === 'string' ? view : '';
     if (typeof view === 'string') return;
@@ -138,18 +162,28 @@ export class TrafficPanel implements Panel {
   private draw(): void {
     const { list } = this;
     const following = list.scrollHeight - list.scrollTop - list.clientHeight < 30;
-    const rows = this.shown.map((entry) => this.rows.get(entry) ?? (this.rows.set(entry, drawEntry(entry)).get(entry) as HTMLElement));
-    arrange(list, rows.length ? rows : [note(t(this.entries.length ? 'common.noMatch' : 'sidebar.noFrames'))]);
+    const rows = this.shown.map(
+      (entry) => this.rows.get(entry) ?? (this.rows.set(entry, drawEntry(entry)).get(entry) as HTMLElement),
+    );
+    arrange(
+      list,
+      rows.length ? rows : [note(t(this.entries.length ? 'common.noMatch' : 'sidebar.noFrames'))],
+    );
     if (following) list.scrollTop = list.scrollHeight;
     const count = this.frames().length;
-    this.count.textContent = t(this.paused ? 'sidebar.framesPaused' : 'sidebar.frames', { count: count.toLocaleString() });
+    this.count.textContent = t(this.paused ? 'sidebar.framesPaused' : 'sidebar.frames', {
+      count: count.toLocaleString(),
+    });
     this.save.disabled = count === 0;
   }
 
   private download(): void {
     const href = URL.createObjectURL(pcapFile(this.linkType, this.frames()));
     const stamp = new Date().toISOString().slice(0, 19).replace(/:/g, '');
-    el('a', { href, download: `${busLabel(this.bus ?? {})} ${stamp}Z.pcap`.replace(/[\s/\\:]+/g, '-') }).click();
+    el('a', {
+      href,
+      download: `${busLabel(this.bus ?? {})} ${stamp}Z.pcap`.replace(/[\s/\\:]+/g, '-'),
+    }).click();
     setTimeout(() => URL.revokeObjectURL(href), LINK_LIFETIME_MS);
   }
 }

@@ -26,7 +26,10 @@ function tidyProduct(value: number): number {
   return Number(value.toPrecision(12));
 }
 
-export function scaledOf({ unit, scale = 1 }: Parameter, value: Value): Scaled | undefined {
+export function scaledOf(
+  { unit, scale = 1 }: Pick<Parameter, 'unit' | 'scale'>,
+  value: Value,
+): Scaled | undefined {
   return unit && typeof value === 'number' ? { value: tidyProduct(value * scale), unit } : undefined;
 }
 
