@@ -4,17 +4,23 @@ import { quote } from '../../core/text';
 import type { CanFrame, CanTransport } from '../../transport/can';
 import { MemoryWire } from '../../transport/memory-wire';
 import type { SimulatedDrive, SimulatedDriveSettings, SimulatedNetwork } from '../simulated-drive';
+import { cia402Servo } from './cia402-servo';
 import { fujiOpcCop2 } from './fuji-opc-cop2';
+import { genericDevice } from './generic';
 import { UNCONFIGURED } from './lss-slave';
 import { mitsubishiFrA8nca } from './mitsubishi-fr-a8nca';
 import { CanopenNode, type DeviceKind } from './node';
 import type { Tap } from './slave';
+import { sumitomoSmartris } from './sumitomo-smartris';
 
 type Listener = (frame: CanFrame) => void;
 
 const KINDS = new Map<string, (settings: SimulatedDriveSettings) => DeviceKind>([
   ['fuji-opc-cop2', fujiOpcCop2],
   ['mitsubishi-fr-a8nca', mitsubishiFrA8nca],
+  ['sumitomo-smartris', sumitomoSmartris],
+  ['cia402', cia402Servo],
+  ['generic', genericDevice],
 ]);
 
 /** Simulated CANopen devices behind one CAN port, which it opens. A frame reaches only those that want it. */

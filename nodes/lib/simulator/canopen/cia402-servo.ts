@@ -1,0 +1,64 @@
+import { unknownAlarm, unsupportedEvent } from '../cable';
+import { Servo } from '../cia402/servo';
+import { addServoObjects, commissionServo, modesOf } from '../cia402/servo-objects';
+import type { SimulatedDriveSettings } from '../simulated-drive';
+import { addDescribedDevice } from './described-device';
+import type { Application, CanopenNode, DeviceKind } from './node';
+import { addStandardCommunication, STANDARD_TRAITS, type StandardDevice } from './standard-device';
+
+const OVERCURRENT = 0x2310;
+const CONTROLWORD = 0x60400010;
+const STATUSWORD = 0x60410010;
+
+const PLAIN_SERVO: StandardDevice = {
+  deviceType: 0x00020192,
+  name: 'Simulated servo',
+  productCode: 402,
+  receives: [[CONTROLWORD], [CONTROLWORD, 0x60600008], [CONTROLWORD, 0x607a0020], [CONTROLWORD, 0x60ff0020]],
+  transmits: [[STATUSWORD], [STATUSWORD, 0x60610008], [STATUSWORD, 0x60640020], [STATUSWORD, 0x606c0020]],
+};
+
+/** Any emergency error code but "no error" will do for a device without a manual. */
+export function errorCodeFrom(code = OVERCURRENT): number {
+  if (!Number.isInteger(code) || code < 0x1000 || code > 0xffff) throw unknownAlarm(code, OVERCURRENT);
+  return code;
+}
+
+/** A motor behind the CiA 402 objects that the node already has. */
+export function servoApplication(node: CanopenNode): Application {
+  const { objects, clock } = node;
+  const servo = new Servo(objects, clock, commissionServo(objects), modesOf(objects));
+  servo.changed.on(() => node.changed());
+  return {
+    tally: servo.tally,
+    motor: servo.motor,
+    inject(event, code) {
+      if (event !== 'trip') throw unsupportedEvent(event);
+      servo.trip(errorCodeFrom(code));
+    },
+    inspect: (watching) => servo.inspect(watching),
+    restarted(kind) {
+      servo.linkRestored();
+      if (kind !== 'communication') servo.restart();
+    },
+    errorCode: () => servo.faultCode,
+    linkLost: () => servo.linkLost(),
+    linkRestored: () => servo.linkRestored(),
+    close: () => servo.motor.close(),
+  };
+}
+
+export function cia402Servo({ description }: SimulatedDriveSettings): DeviceKind {
+  return {
+    traits: STANDARD_TRAITS,
+    build(node) {
+      if (description) {
+        addDescribedDevice(node, description);
+      } else {
+        addStandardCommunication(node, PLAIN_SERVO);
+        addServoObjects(node.objects);
+      }
+      return servoApplication(node);
+    },
+  };
+}

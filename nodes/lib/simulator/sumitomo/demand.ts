@@ -1,0 +1,50 @@
+import type { ObjectStore } from '../cia402/object-store';
+import { ServoDemand } from '../cia402/servo-demand';
+import { ratioOf } from '../cia402/servo-units';
+import type { Rates } from '../motor';
+import { FULL_SCALE_RPM, PEAK_CENTIAMPS, RATED_CENTIAMPS, RESOLUTION } from './objects';
+
+/** A quick stop is at full torque. */
+const QUICK_STOP_RPM_PER_S = 20000;
+
+export function isBrakeManual(objects: ObjectStore): boolean {
+  return objects.get(0x3002, 1) === 1 && objects.get(0x3002, 5) === 1;
+}
+
+/** In manual mode the brake holds the shaft until bit 0 of 60FEh:1 is set. */
+export function isBrakeHeldByHand(objects: ObjectStore): boolean {
+  return isBrakeManual(objects) && !(objects.get(0x60fe, 1) & 1);
+}
+
+/** Chapter 8: user units times the factor are increments. 607Fh is in rpm. */
+export class SmartrisDemand extends ServoDemand {
+  constructor(objects: ObjectStore) {
+    const rpmPer = (factor: number): number => ((ratioOf(objects, factor) ?? 1) * 60) / RESOLUTION;
+    super(objects, {
+      positionsPerTurn: () => RESOLUTION,
+      rpmPerVelocity: () => rpmPer(0x6096),
+      rpmPerSPerAcceleration: () => rpmPer(0x6097),
+    });
+  }
+
+  override maxRpm(): number {
+    return isBrakeHeldByHand(this.objects) ? 0 : Math.min(FULL_SCALE_RPM, this.objects.get(0x607f));
+  }
+
+  /** The limits are in percent of the peak current. */
+  override torquePercent(): number {
+    const limit = (index: number): number => (this.objects.get(index) * PEAK_CENTIAMPS) / RATED_CENTIAMPS;
+    return Math.max(-limit(0x60e1), Math.min(limit(0x60e0), super.torquePercent()));
+  }
+
+  override rates(): Rates {
+    const rate = (index: number, maxIndex: number): number =>
+      Math.max(1, Math.min(this.objects.get(index), this.objects.get(maxIndex))) *
+      this.units.rpmPerSPerAcceleration();
+    return { accelRpmPerS: rate(0x6083, 0x60c5), decelRpmPerS: rate(0x6084, 0x60c6) };
+  }
+
+  override quickStopRpmPerS(): number {
+    return QUICK_STOP_RPM_PER_S;
+  }
+}
