@@ -3,6 +3,7 @@ import type { CanopenMaster } from '../canopen/master';
 import { busOptions, deviceOptions } from '../canopen/options';
 import type { Catalog, Profile } from '../model/profile';
 import { canBusOptions } from '../transport/open-can';
+import { cia402 } from './cia402/canopen';
 import { fujiOpcCop2 } from './fuji/opc-cop2';
 import { generic } from './generic/canopen';
 import { mitsubishiFrA8nca } from './mitsubishi/canopen';
@@ -17,5 +18,5 @@ export const catalog: Catalog<Profile<CanopenMaster>> = {
   addresses: { label: { en: 'Node id', ja: 'ノード ID' }, min: 1, max: MAX_NODE_ID },
   busOptions: [...canBusOptions, ...busOptions],
   deviceOptions,
-  profiles: [fujiOpcCop2, mitsubishiFrA8nca, generic],
+  profiles: [fujiOpcCop2, mitsubishiFrA8nca, cia402, generic],
 };

@@ -156,7 +156,12 @@ export class Cia402Motion implements PortMotion {
   }
 
   async setDemand(demand: Demand, signal: AbortSignal): Promise<void> {
-    await this.access.set([this.targetOf(demand)], { priority: 'command', signal });
+    const { modes, speedMode } = this.facts;
+    // A zero speed at rest clears the way for a run word from pdo-out, in whichever mode the drive is.
+    const clears = !this.driving && 'speedRpm' in demand && demand.speedRpm === 0;
+    const targets: Assignment[] = clears && !modes.includes(speedMode) ? [] : [this.targetOf(demand)];
+    if (clears && modes.includes(Mode.torque)) targets.push([OBJECTS.targetTorque, 0]);
+    await this.access.set(targets, { priority: 'command', signal });
   }
 
   setRamps(ramps: Ramps, signal: AbortSignal): Promise<void> {
@@ -203,7 +208,9 @@ export class Cia402Motion implements PortMotion {
 
   private targetOf(demand: Demand): Assignment {
     if ('torquePercent' in demand) return [OBJECTS.targetTorque, Math.round(demand.torquePercent * 10) + 0];
-    const { rpmPerCount, abilities } = this.facts;
+    const { rpmPerCount, abilities, modes, speedMode } = this.facts;
+    if (!modes.includes(speedMode))
+      throw new DriveError('UNSUPPORTED', 'this drive has no velocity mode; send a move or a torque');
     if (rpmPerCount === undefined && demand.speedRpm !== 0)
       throw new DriveError('CONFIG', abilities.noSpeedReason ?? 'its speed scale is unknown');
     const counts = demand.speedRpm / (rpmPerCount ?? 1);

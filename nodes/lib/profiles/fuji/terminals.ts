@@ -23,7 +23,7 @@ export function terminalsAction(
     );
   return {
     async run(argument) {
-      const entries = isRecord(argument) ? Object.entries(argument) : [];
+      const entries = isRecord(argument) ? Object.entries(argument).filter(([key]) => key !== 'command') : [];
       if (entries.length === 0) throw invalid(argument);
       let [mask, bits] = [0, 0];
       for (const [name, input] of entries) {

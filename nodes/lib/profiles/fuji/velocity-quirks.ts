@@ -6,6 +6,7 @@ import { Mode, OBJECTS } from '../cia402/objects';
 import { Status } from '../cia402/power-state';
 import type { Cia402Quirks, DriveFacts } from '../cia402/quirks';
 import { setStandardRamps } from '../cia402/ramps';
+import { readRatio } from '../cia402/units';
 import { SLOW_POLL_MS } from '../cia402/watcher';
 import { inverterAlarms } from './alarm-codes';
 import type { FunctionCodes } from './function-codes';
@@ -19,17 +20,15 @@ const MAX_COUNTS = 0x7fff;
 /** The codes behind 6046h, 604Bh and 604Dh, and the one that resets them all. */
 const FACT_CODES = new Set('F03 F16 P01 A01 A15 b01 b15 r01 r15 C89 C90 H03'.split(' '));
 
-async function ratio(objects: ObjectReader, numerator: Parameter, denominator: Parameter): Promise<number> {
-  return ((await objects.readOptional(numerator)) || 1) / ((await objects.readOptional(denominator)) || 1);
-}
-
 async function readFacts(objects: ObjectReader, codes: FunctionCodes, card: Card): Promise<DriveFacts> {
   const poles = await objects.read(OBJECTS.vlPoles);
   const rpmPerHz = poles ? 120 / poles : 0;
   const dimension =
-    card === 'etc2' ? await ratio(objects, OBJECTS.vlDimensionNumerator, OBJECTS.vlDimensionDenominator) : 1;
+    card === 'etc2'
+      ? await readRatio(objects, OBJECTS.vlDimensionNumerator, OBJECTS.vlDimensionDenominator)
+      : 1;
   const rpmPerCount =
-    dimension * (await ratio(objects, OBJECTS.vlSetpointNumerator, OBJECTS.vlSetpointDenominator));
+    dimension * (await readRatio(objects, OBJECTS.vlSetpointNumerator, OBJECTS.vlSetpointDenominator));
   const rpmOf = async (code: string): Promise<number> =>
     (((await objects.readOptional(codes.get(code))) ?? Infinity) * rpmPerHz) / 10;
   const limitRpm = (await objects.read(OBJECTS.vlMax)) * Math.abs(dimension);

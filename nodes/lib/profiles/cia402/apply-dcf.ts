@@ -1,0 +1,106 @@
+import { DriveError, hasCode, messageOf } from '../../core/errors';
+import { isBlank, isRecord, parseBoolean, quote } from '../../core/text';
+import { encodeValue } from '../../dictionary/data-types';
+import { labelOf, type Parameter } from '../../dictionary/parameter';
+import type { Action, Device } from '../../model/device';
+
+const FAILURES_SHOWN = 8;
+const ERROR_CONTROL = [0x100c, 0x100d, 0x1016, 0x1017];
+
+type Target = Pick<Device, 'dictionary' | 'identity' | 'read' | 'write'>;
+
+export interface DcfReport {
+  dryRun: boolean;
+  /** In a dry run, what would be written. */
+  written: string[];
+  unchanged: number;
+  /** Commands, triggers and the link's settings. */
+  skipped: string[];
+}
+
+function flag(argument: unknown, key: string): boolean {
+  const input = isRecord(argument) ? argument[key] : undefined;
+  const value = isBlank(input) ? false : parseBoolean(input);
+  if (value === undefined)
+    throw new DriveError('INVALID', `${key} is ${quote(input)}; it must be true or false`);
+  return value;
+}
+
+/** The master sets up PDOs and error control itself, at every connection. */
+function belongsToMaster({ address }: Parameter): boolean {
+  const index = address.space === 'object' ? address.index : 0;
+  return ERROR_CONTROL.includes(index) || (index >= 0x1400 && index < 0x1c40);
+}
+
+/** Text comes back with or without its padding. */
+function isSame(held: Buffer, wanted: Buffer): boolean {
+  return (
+    held.subarray(0, wanted.length).equals(wanted) && held.subarray(wanted.length).every((byte) => byte === 0)
+  );
+}
+
+/** False if the drive holds the value already. */
+async function apply(device: Target, parameter: Parameter, dryRun: boolean): Promise<boolean> {
+  if (parameter.dataType === undefined) throw new DriveError('INVALID', 'the file gives no data type');
+  const wanted = encodeValue(parameter.dataType, parameter.configured);
+  const readable = parameter.access !== 'wo';
+  if (readable && isSame(await device.read(parameter), wanted)) return false;
+  if (dryRun) return true;
+  await device.write(parameter, wanted);
+  if (readable && !isSame(await device.read(parameter), wanted))
+    throw new DriveError('REJECTED', 'it took the write but holds another value');
+  return true;
+}
+
+/** Writes the settings that a DCF assigns, where they differ. Takes `{dryRun, communication}`. Nothing is stored. */
+export function applyDcfAction(
+  device: Target,
+  file: { vendorId?: number; productCode?: number } = {},
+): Action {
+  return {
+    needsStandstill: true,
+    async run(argument): Promise<DcfReport> {
+      const [dryRun, communication] = [flag(argument, 'dryRun'), flag(argument, 'communication')];
+      const assigned = device.dictionary
+        .list()
+        .filter(({ configured, access }) => configured !== undefined && access.includes('w'));
+      if (assigned.length === 0)
+        throw new DriveError('CONFIG', "there are no values to apply; choose a DCF in the device's settings");
+      for (const key of ['vendorId', 'productCode'] as const) {
+        const [wanted, found] = [file[key], device.identity[key]];
+        if (wanted && found && wanted !== found)
+          throw new DriveError(
+            'CONFIG',
+            `the DCF is for another model: its ${key} is ${wanted}, and the drive's is ${found}`,
+          );
+      }
+      const report: DcfReport = { dryRun, written: [], unchanged: 0, skipped: [] };
+      const failures: string[] = [];
+      for (const parameter of assigned) {
+        const { role = 'setting' } = parameter;
+        const label = labelOf(parameter);
+        const wanted =
+          role === 'setting' || (role === 'communication' && communication && !belongsToMaster(parameter));
+        try {
+          if (!wanted) report.skipped.push(label);
+          else if (await apply(device, parameter, dryRun)) report.written.push(label);
+          else report.unchanged++;
+        } catch (error) {
+          if (hasCode(error, 'REJECTED', 'INVALID')) failures.push(`${label}: ${error.message}`);
+          else
+            throw new DriveError(
+              error instanceof DriveError ? error.code : 'OFFLINE',
+              `stopped at ${label}, with ${dryRun ? 0 : report.written.length} written: ${messageOf(error)}`,
+            );
+        }
+      }
+      if (failures.length === 0) return report;
+      const more = failures.length > FAILURES_SHOWN ? `; and ${failures.length - FAILURES_SHOWN} more` : '';
+      const done = dryRun ? 'nothing was written' : `${report.written.length} were written`;
+      throw new DriveError(
+        'REJECTED',
+        `${failures.length} of the DCF's values failed, and ${done}: ${failures.slice(0, FAILURES_SHOWN).join('; ')}${more}`,
+      );
+    },
+  };
+}
