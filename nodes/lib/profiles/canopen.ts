@@ -7,6 +7,7 @@ import { cia402 } from './cia402/canopen';
 import { fujiOpcCop2 } from './fuji/opc-cop2';
 import { generic } from './generic/canopen';
 import { mitsubishiFrA8nca } from './mitsubishi/canopen';
+import { smartrisOnCanopen } from './sumitomo/canopen';
 
 export const catalog: Catalog<Profile<CanopenMaster>> = {
   label: 'CANopen',
@@ -18,5 +19,5 @@ export const catalog: Catalog<Profile<CanopenMaster>> = {
   addresses: { label: { en: 'Node id', ja: 'ノード ID' }, min: 1, max: MAX_NODE_ID },
   busOptions: [...canBusOptions, ...busOptions],
   deviceOptions,
-  profiles: [fujiOpcCop2, mitsubishiFrA8nca, cia402, generic],
+  profiles: [fujiOpcCop2, mitsubishiFrA8nca, smartrisOnCanopen, cia402, generic],
 };

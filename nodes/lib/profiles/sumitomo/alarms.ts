@@ -148,7 +148,7 @@ export function alarmOf(code: number): Alarm {
   };
 }
 
-export function warningsOf(word: number, meanings: WarningBits): Alarm[] {
+function warningsOf(word: number, meanings: WarningBits): Alarm[] {
   const setBits = Array.from({ length: 32 }, (_, bit) => bit).filter((bit) => (word >>> bit) & 1);
   return setBits.map((bit) => {
     const meaning = meanings[bit] ?? 'a warning that the manuals do not list';
@@ -156,6 +156,16 @@ export function warningsOf(word: number, meanings: WarningBits): Alarm[] {
       ? alarmOf(meaning)
       : { code: bit, mnemonic: `W${bit}`, text: meaning, severity: 'warning' };
   });
+}
+
+/** The cause of a trip comes first. Without a trip, a code is only a warning. */
+export function activeAlarms(
+  { tripped, code, warnings }: { tripped: boolean; code: number; warnings: number },
+  meanings: WarningBits,
+): Alarm[] {
+  const others = warningsOf(warnings, meanings).filter((warning) => warning.code !== code || code === 0);
+  if (!tripped && code === 0) return others;
+  return [{ ...alarmOf(code), severity: tripped ? 'fault' : 'warning' }, ...others];
 }
 
 /** For showing an error code register in words. */

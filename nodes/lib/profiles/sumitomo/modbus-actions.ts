@@ -8,7 +8,14 @@ import { HIGHEST_ADDRESS } from '../../modbus/request';
 import { isRunning, Word } from './control-word';
 import type { ModbusMotion } from './modbus-motion';
 import { BITRATES, FRAMINGS, Mode, Register } from './registers';
-import { brakeIsNotManual, choose, readBrakeArgument, RESTART_MS, STANDSTILL_RPM } from './smartris';
+import {
+  brakeIsNotManual,
+  choose,
+  procedureUnderWay,
+  readBrakeArgument,
+  RESTART_MS,
+  STANDSTILL_RPM,
+} from './smartris';
 
 const RETURN_MS = 5 * RESTART_MS;
 
@@ -58,8 +65,7 @@ export class ModbusActions {
   /** Asks the drive itself, because another master may be running it. No run starts until `work` is done. */
   async atStandstill<T>(name: string, work: () => Promise<T>): Promise<T> {
     const { motion, device } = this;
-    if (motion.procedure)
-      throw new DriveError('BUSY', `${motion.procedure} is under way; send ${name} once it is done`);
+    if (motion.procedure) throw procedureUnderWay(motion.procedure, name);
     motion.procedure = name;
     try {
       if (isRunning(await this.readStatus()) || Math.abs(await device.get(Register.speed)) > STANDSTILL_RPM) {

@@ -9,10 +9,16 @@ import type { SendOptions } from '../../modbus/unit';
 import { ControlWord, isRunning, Word } from './control-word';
 import { Mode, Register } from './registers';
 import { SilenceTimer } from './silence-timer';
-import { EMERGENCY_INPUT_ADVICE, RESTART_MS, STANDSTILL_RPM, Status, torqueLimits } from './smartris';
+import {
+  EMERGENCY_INPUT_ADVICE,
+  PEAK_PERCENT,
+  procedureUnderWay,
+  RESTART_MS,
+  STANDSTILL_RPM,
+  Status,
+  torqueLimits,
+} from './smartris';
 
-/** Every size of drive has a peak current of at least this share of its rated current (manual 1-8). */
-const PEAK_PERCENT = 360;
 const LONGEST_RAMP_MS = 32767;
 const EMERGENCY_INPUT = 0b0100;
 
@@ -93,8 +99,7 @@ export class ModbusMotion implements Motion {
   }
 
   async arm(signal: AbortSignal): Promise<void> {
-    if (this.procedure)
-      throw new DriveError('BUSY', `${this.procedure} is under way; send run again once it is done`);
+    if (this.procedure) throw procedureUnderWay(this.procedure, 'run');
     const { device } = this;
     const options = { lane: 'command', signal } as const;
     await this.readFacts(options);

@@ -14,7 +14,7 @@ import type { ModbusMaster } from '../../modbus/master';
 import { spanOf } from '../../modbus/registers';
 import type { Span } from '../../modbus/request';
 import type { SendOptions, Unit } from '../../modbus/unit';
-import { alarmOf, MODBUS_WARNING_BITS, warningsOf } from './alarms';
+import { activeAlarms, MODBUS_WARNING_BITS } from './alarms';
 import { ModbusActions } from './modbus-actions';
 import { ModbusMotion } from './modbus-motion';
 import { Register, REGISTERS } from './registers';
@@ -174,13 +174,7 @@ class SmartrisOnModbus extends ModbusDevice {
     const words = `${tripped} ${warnings} ${code}`;
     if (words !== this.alarmWords) {
       this.alarmWords = words;
-      const coded = alarmOf(code);
-      const active = warningsOf(warnings, MODBUS_WARNING_BITS).filter(
-        (warning) => warning.code !== code || code === 0,
-      );
-      if (tripped) active.unshift({ ...coded, severity: 'fault' });
-      else if (code !== 0) active.unshift({ ...coded, severity: 'warning' });
-      this.alarms.changed.emit(active);
+      this.alarms.changed.emit(activeAlarms({ tripped, code, warnings }, MODBUS_WARNING_BITS));
     }
     this.motion.report(values);
   }

@@ -9,6 +9,8 @@ export const LABEL: Wording = { en: 'Sumitomo smartris', ja: '住友重機械 sm
 
 /** The drive's own idea of standstill (manual 4-2). */
 export const STANDSTILL_RPM = 5;
+/** Every size of drive has a peak current of at least this share of its rated current (manual 1-8). */
+export const PEAK_PERCENT = 360;
 /** It is deaf for about 2 s after a restart. */
 export const RESTART_MS = 2000;
 
@@ -77,6 +79,10 @@ export function choose<T>(action: string, argument: unknown, choices: Readonly<R
 /** True for releasing the brake. */
 export function readBrakeArgument(argument: unknown): boolean {
   return choose('brake', argument, { release: true, apply: false });
+}
+
+export function procedureUnderWay(procedure: string, wanted: string): DriveError {
+  return new DriveError('BUSY', `${procedure} is under way; send ${wanted} again once it is done`);
 }
 
 export function brakeIsNotManual(): DriveError {

@@ -1,0 +1,83 @@
+import type { Parameter } from '../../dictionary/parameter';
+import type { ObjectReader } from '../cia402/object-access';
+import { Mode, OBJECTS } from '../cia402/objects';
+import type { DriveFacts } from '../cia402/quirks';
+import { OWN } from './objects';
+import { PEAK_PERCENT } from './smartris';
+
+const TORQUE_MODE_BIT = 0x08;
+const SPEED_POLARITY_BIT = 0x40;
+/** The device file's 607Fh looks like rpm, where the manual has user units. So small a limit is not believed. */
+const LEAST_LIMIT_SHARE = 0.01;
+
+export interface SmartrisFacts extends DriveFacts {
+  manualBrake: boolean;
+  inverted: boolean;
+}
+
+/** Section 8-1: rpm = value × 60 / resolution × numerator / denominator. A wrong guess is out by 273 times. */
+async function readScale(
+  objects: ObjectReader,
+  resolution: number | undefined,
+  numerator: Parameter,
+  denominator: Parameter,
+): Promise<number | undefined> {
+  const [above, below] = [await objects.readOptional(numerator), await objects.readOptional(denominator)];
+  return resolution && resolution > 0 && above && below ? (60 * above) / (resolution * below) : undefined;
+}
+
+async function readMaxSpeedRpm(objects: ObjectReader, rpmPerCount: number): Promise<number> {
+  const motorRpm = Math.max(0, (await objects.readOptional(OWN.motorMaxSpeed)) ?? 0);
+  const limitRpm = Math.round(((await objects.readOptional(OBJECTS.maxProfileVelocity)) ?? 0) * rpmPerCount);
+  return limitRpm > motorRpm * LEAST_LIMIT_SHARE ? Math.min(limitRpm, motorRpm || Infinity) : motorRpm;
+}
+
+/** Undefined for the older firmware, which has no torque mode. */
+async function readMaxTorquePercent(objects: ObjectReader): Promise<number | undefined> {
+  const modes = (await objects.readOptional(OBJECTS.supportedModes)) ?? 0;
+  if (!(modes & TORQUE_MODE_BIT)) return undefined;
+  return Math.min(PEAK_PERCENT, ((await objects.readOptional(OBJECTS.maxTorque)) || Infinity) / 10);
+}
+
+export async function readFacts(objects: ObjectReader): Promise<SmartrisFacts> {
+  const resolution = await objects.readOptional(OWN.resolution);
+  const rpmPerCount = await readScale(
+    objects,
+    resolution,
+    OBJECTS.velocityNumerator,
+    OBJECTS.velocityDenominator,
+  );
+  const rpmPerRampCount = await readScale(
+    objects,
+    resolution,
+    OBJECTS.accelerationNumerator,
+    OBJECTS.accelerationDenominator,
+  );
+  const maxSpeedRpm = rpmPerCount ? await readMaxSpeedRpm(objects, rpmPerCount) : 0;
+  const maxTorquePercent = await readMaxTorquePercent(objects);
+  const unknown = rpmPerCount
+    ? 'maximum speed (3006h:2 or 607Fh)'
+    : 'resolution (3004h:2) or velocity factor (6096h)';
+  return {
+    modes: maxTorquePercent ? [Mode.profileVelocity, Mode.torque] : [Mode.profileVelocity],
+    speedMode: Mode.profileVelocity,
+    rpmPerCount,
+    rpmPerRampCount,
+    // Disable Operation stops by the dynamic brake or not at all, and never by 6084h.
+    haltsToStop: true,
+    ratedCurrentA: ((await objects.readOptional(OBJECTS.ratedCurrent)) ?? 0) / 1000,
+    manualBrake:
+      (await objects.readOptional(OWN.brakeMode)) === 1 &&
+      (await objects.readOptional(OWN.brakeFitted)) !== 0,
+    inverted: (((await objects.readOptional(OWN.polarity)) ?? 0) & SPEED_POLARITY_BIT) !== 0,
+    abilities: {
+      maxSpeedRpm,
+      noSpeedReason: maxSpeedRpm
+        ? undefined
+        : `it gives no ${unknown}; check that it is a smartris, and its firmware`,
+      maxTorquePercent,
+      rampSeconds: rpmPerRampCount ? { min: 0.01, max: 3600 } : undefined,
+      stops: ['ramp', 'quick', 'coast'],
+    },
+  };
+}

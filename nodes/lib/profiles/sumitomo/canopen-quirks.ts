@@ -1,0 +1,85 @@
+import { ignore } from '../../core/errors';
+import type { Feedback } from '../../model/motion';
+import { readErrorField } from '../cia402/error-codes';
+import type { ObjectReader } from '../cia402/object-access';
+import { errorField, OBJECTS } from '../cia402/objects';
+import { Status, type PowerState } from '../cia402/power-state';
+import type { AlarmQuirks, Cia402Quirks, Latest } from '../cia402/quirks';
+import { SLOW_POLL_MS } from '../cia402/watcher';
+import { activeAlarms, alarmOf, CANOPEN_WARNING_BITS } from './alarms';
+import { readFacts, type SmartrisFacts } from './canopen-facts';
+import { HISTORY_LENGTH, OWN } from './objects';
+import { EMERGENCY_INPUT_ADVICE } from './smartris';
+
+const SAFETY = 0x4000;
+const EMERGENCY_INPUT = 0x0100;
+const TORQUE_POLL_MS = 250;
+
+const alarms: AlarmQuirks = {
+  async active(objects, { faulted, emergencyCode = 0 }) {
+    const warnings = (await objects.readOptional(OWN.warnings)) ?? 0;
+    const latest = (faulted && (await objects.readOptional(OBJECTS.errorCode))) || emergencyCode;
+    // A warning that follows a trip takes its place as the latest code.
+    const isFault = (code: number): boolean => alarmOf(code).severity === 'fault';
+    const hidden = faulted && !(latest && isFault(latest));
+    const code = hidden ? ((await readErrorField(objects, HISTORY_LENGTH)).find(isFault) ?? latest) : latest;
+    return activeAlarms({ tripped: faulted, code, warnings }, CANOPEN_WARNING_BITS);
+  },
+  history: async (objects) => (await readErrorField(objects, HISTORY_LENGTH)).map(alarmOf),
+  clearHistory: (objects) => objects.write(errorField(0), 0),
+};
+
+/** For one drive. `polled` reads at the priority of a poll. */
+export class SmartrisQuirks implements Cia402Quirks {
+  readonly alarms = alarms;
+  readonly watch = [
+    { parameter: OBJECTS.torque, everyMs: TORQUE_POLL_MS },
+    ...[OBJECTS.current, OBJECTS.dcLinkVoltage, OBJECTS.position, OWN.heatSinkTemperature].map(
+      (parameter) => ({
+        parameter,
+        everyMs: SLOW_POLL_MS,
+      }),
+    ),
+  ];
+  facts?: SmartrisFacts;
+  /** The SAFETY state outlasts STO, and is taken for STO until 4000h:2 says otherwise. */
+  private safety?: { released: boolean; asking: boolean };
+
+  constructor(private readonly polled: ObjectReader) {}
+
+  async describe(objects: ObjectReader): Promise<SmartrisFacts> {
+    return (this.facts = await readFacts(objects));
+  }
+
+  stateOf(statusword: number): PowerState | undefined {
+    if (!(statusword & SAFETY) || statusword & Status.fault) return undefined;
+    return this.safety?.released ? 'locked' : 'safe torque off';
+  }
+
+  async explain(_objects: ObjectReader, statusword: number): Promise<string | undefined> {
+    if (statusword & SAFETY) return 'it stays in its safety state; check both STO inputs';
+    return statusword & EMERGENCY_INPUT ? EMERGENCY_INPUT_ADVICE : undefined;
+  }
+
+  report(feedback: Feedback, latest: Latest): Feedback {
+    if (Number(feedback.raw.statusword) & SAFETY) this.askForSto();
+    else this.safety = undefined;
+    const temperature = latest(OWN.heatSinkTemperature);
+    return {
+      ...feedback,
+      // With inverted polarity, forward is still the way that a positive setpoint turns the motor.
+      speedRpm: this.facts?.inverted ? 0 - feedback.speedRpm : feedback.speedRpm,
+      temperatureC: temperature === undefined ? undefined : temperature / 10,
+    };
+  }
+
+  private askForSto(): void {
+    const safety = (this.safety ??= { released: false, asking: false });
+    if (safety.asking) return;
+    safety.asking = true;
+    void this.polled
+      .readOptional(OWN.stoActive)
+      .then((active) => (safety.released = !active), ignore)
+      .finally(() => (safety.asking = false));
+  }
+}

@@ -1,0 +1,107 @@
+import type { DeviceTraits } from '../../canopen/device';
+import type { CanopenMaster } from '../../canopen/master';
+import { outlineOf, type PdoPlan } from '../../canopen/pdo-plan';
+import type { Clock } from '../../core/clock';
+import { ignore } from '../../core/errors';
+import type { Parameter } from '../../dictionary/parameter';
+import type { Action } from '../../model/device';
+import type { OptionField } from '../../model/options';
+import type { Profile } from '../../model/profile';
+import type { DeviceSettings } from '../../model/settings';
+import { Cia402Device } from '../cia402/canopen-device';
+import { mapped, OBJECTS } from '../cia402/objects';
+import { Control } from '../cia402/power-state';
+import { CanopenMotion } from './canopen-motion';
+import { DICTIONARY } from './objects';
+import { LABEL, PROFILE_ID, readBrakeArgument, TORQUE_LIMIT_OPTIONS } from './smartris';
+
+/** Its vendor id is 1FBh or 0, depending on the source, but its device type is its own. */
+const DEVICE_TYPE = 0xff7a0192;
+/** It needs 20 ms between Switch On and Enable Operation. Stops do not wait for this. */
+const COMMAND_GAP_MS = 25;
+
+const SIMULATED_FIRMWARE: OptionField = {
+  key: 'simulatedFirmware',
+  type: 'choice',
+  label: { en: 'Simulated firmware', ja: 'シミュレータのファームウェア' },
+  when: { transport: ['simulator'] },
+  choices: [
+    { value: 'current', label: { en: 'Current', ja: '現行版' } },
+    {
+      value: 'older',
+      label: { en: 'Older: no event timers or torque mode', ja: '旧版: イベントタイマ・トルクモードなし' },
+    },
+  ],
+  default: 'current',
+};
+
+function plan(direction: 'in' | 'out', number: number, ...parameters: Parameter[]): PdoPlan {
+  return { direction, number, optional: true, entries: parameters.map((parameter) => mapped(parameter)) };
+}
+
+// These are the factory mappings. RPDO 1 is left out: each of its frames writes the mode, which trips an enabled drive.
+const TRAITS: DeviceTraits = {
+  dictionary: DICTIONARY,
+  pdos: [
+    { ...plan('out', 3, OBJECTS.controlword, OBJECTS.targetVelocity), inhibitMs: COMMAND_GAP_MS },
+    plan('out', 4, OBJECTS.controlword, OBJECTS.targetTorque),
+    { ...plan('in', 3, OBJECTS.statusword, OBJECTS.velocity), paced: true },
+    { ...plan('in', 1, OBJECTS.statusword, OBJECTS.modeDisplay, OBJECTS.digitalInputs), paced: true },
+  ],
+  errorControl: 'guarding',
+};
+
+class SmartrisOnCanopen extends Cia402Device<CanopenMotion> {
+  constructor(master: CanopenMaster, settings: DeviceSettings, clock: Clock) {
+    super(master, settings, TRAITS, (port) => new CanopenMotion(port, settings, clock));
+    for (const [name, action] of Object.entries(this.actions)) {
+      if (name === 'store' || name === 'restore-defaults')
+        this.actions[name] = this.whileDisabled(name, action);
+    }
+    this.actions.brake = {
+      needsStandstill: true,
+      run: async (argument) => {
+        const release = readBrakeArgument(argument);
+        await this.motion.withoutRuns('brake', () => this.motion.setBrake(release));
+        return { brake: release ? 'released' : 'applied' };
+      },
+    };
+  }
+
+  override async close(): Promise<void> {
+    if (this.online) await this.motion.applyReleasedBrake().catch(ignore);
+    await super.close();
+  }
+
+  /** The drive stores only in Switch On Disabled, and would store our guard time with the rest. */
+  private whileDisabled(name: string, action: Action): Action {
+    return {
+      ...action,
+      run: (argument) =>
+        this.motion.withoutRuns(name, async () => {
+          const { machine } = this.motion;
+          if (['ready to switch on', 'switched on', 'quick stop active'].includes(machine.state)) {
+            const disabled = (word: number): boolean => machine.stateOf(word) === 'switch on disabled';
+            await machine.step(
+              Control.disableVoltage,
+              'switch on disabled',
+              disabled,
+              this.outputs.untilStop,
+            );
+          }
+          await this.watchdog.disarm();
+          return action.run(argument);
+        }),
+    };
+  }
+}
+
+export const smartrisOnCanopen: Profile<CanopenMaster> = {
+  id: PROFILE_ID,
+  label: LABEL,
+  isDrive: true,
+  options: [...TORQUE_LIMIT_OPTIONS, SIMULATED_FIRMWARE],
+  outline: (settings) => outlineOf(TRAITS, settings),
+  matches: ({ deviceType }) => deviceType === DEVICE_TYPE,
+  create: (master, settings, clock) => new SmartrisOnCanopen(master, settings, clock),
+};
