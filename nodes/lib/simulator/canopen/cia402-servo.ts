@@ -1,6 +1,7 @@
+import { parseNumber } from '../../core/text';
 import { unknownAlarm, unsupportedEvent } from '../cable';
 import { Servo } from '../cia402/servo';
-import { addServoObjects, commissionServo, modesOf } from '../cia402/servo-objects';
+import { addServoObjects, addUnitObjects, commissionServo, modesOf } from '../cia402/servo-objects';
 import type { SimulatedDriveSettings } from '../simulated-drive';
 import { addDescribedDevice } from './described-device';
 import type { Application, CanopenNode, DeviceKind } from './node';
@@ -25,9 +26,9 @@ export function errorCodeFrom(code = OVERCURRENT): number {
 }
 
 /** A motor behind the CiA 402 objects that the node already has. */
-export function servoApplication(node: CanopenNode): Application {
+export function servoApplication(node: CanopenNode, countsPerRpm?: number): Application {
   const { objects, clock } = node;
-  const servo = new Servo(objects, clock, commissionServo(objects), modesOf(objects));
+  const servo = new Servo(objects, clock, commissionServo(objects, countsPerRpm), modesOf(objects));
   servo.changed.on(() => node.changed());
   return {
     tally: servo.tally,
@@ -48,7 +49,10 @@ export function servoApplication(node: CanopenNode): Application {
   };
 }
 
-export function cia402Servo({ description }: SimulatedDriveSettings): DeviceKind {
+export function cia402Servo({ description, options }: SimulatedDriveSettings): DeviceKind {
+  // The drive is set up to have the scale that its user says it has.
+  const scale = parseNumber(options?.velocityUnitsPerRpm) ?? 0;
+  const countsPerRpm = scale > 0 ? scale : undefined;
   return {
     traits: STANDARD_TRAITS,
     build(node) {
@@ -57,8 +61,9 @@ export function cia402Servo({ description }: SimulatedDriveSettings): DeviceKind
       } else {
         addStandardCommunication(node, PLAIN_SERVO);
         addServoObjects(node.objects);
+        if (!countsPerRpm) addUnitObjects(node.objects);
       }
-      return servoApplication(node);
+      return servoApplication(node, countsPerRpm);
     },
   };
 }

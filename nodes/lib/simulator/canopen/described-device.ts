@@ -1,25 +1,20 @@
 import type { DeviceDescription } from '../../dictionary/device-description';
 import { addDescribedObjects } from '../cia402/described-objects';
-import { U16, U32, U8, type ObjectStore } from '../cia402/object-store';
+import { U16, U32, U8 } from '../cia402/object-store';
 import { RPDO_PARAMETERS, TO_MAPPING, TPDO_PARAMETERS } from './pdo-rules';
 import { CAN_ID_MASK, COB_INVALID, type Slave } from './slave';
 
 const PREDEFINED_PDOS = 4;
 const LAST_NODE_ID = 0x7f;
 
-function setDefault(objects: ObjectStore, index: number, subindex: number, initial: () => number): void {
-  objects.bind(index, subindex, { initial });
-  objects.set(index, subindex, initial());
-}
-
 /** An identifier made from the node id follows it through LSS, and a blank one is the predefined one. */
 function settleCobId(slave: Slave, index: number, subindex: number, predefined: number | undefined): void {
   const { objects, nodeId } = slave;
   const cobId = objects.get(index, subindex);
-  if (cobId === 0 && predefined === undefined) return setDefault(objects, index, subindex, () => COB_INVALID);
+  if (cobId === 0 && predefined === undefined) return objects.setDefault(index, subindex, COB_INVALID);
   const base = cobId === 0 ? (predefined ?? 0) : cobId - nodeId;
   const follows = cobId === 0 || ((cobId & CAN_ID_MASK) > nodeId && (base & LAST_NODE_ID) === 0);
-  if (follows) setDefault(objects, index, subindex, () => base + slave.nodeId);
+  if (follows) objects.setDefault(index, subindex, () => base + slave.nodeId);
 }
 
 function settlePdos(slave: Slave): void {
@@ -46,13 +41,12 @@ export function addDescribedDevice(slave: Slave, description: DeviceDescription)
   const { objects } = slave;
   addDescribedObjects(objects, description);
   if (!objects.has(0x1000)) objects.add(0x1000, 0, U32, 'ro');
-  if (!objects.get(0x1000) && objects.has(0x6040) && objects.has(0x6041))
-    setDefault(objects, 0x1000, 0, () => 402);
+  if (!objects.get(0x1000) && objects.has(0x6040) && objects.has(0x6041)) objects.setDefault(0x1000, 0, 402);
   if (!objects.has(0x1001)) objects.add(0x1001, 0, U8, 'ro');
   if (!objects.has(0x1017) && !objects.has(0x100c)) objects.add(0x1017, 0, U16, 'rw');
   if (!objects.has(0x1018, 1)) objects.addRecord(0x1018, [[U32, 'ro']]);
   [description.vendorId, description.productCode, description.revision].forEach((number, at) => {
-    if (number && !objects.get(0x1018, at + 1)) setDefault(objects, 0x1018, at + 1, () => number);
+    if (number && !objects.get(0x1018, at + 1)) objects.setDefault(0x1018, at + 1, number);
   });
   const name = objects.listed(0x1008, 0)?.value;
   if (description.productName && Buffer.isBuffer(name) && name.length === 0) {

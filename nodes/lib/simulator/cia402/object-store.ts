@@ -157,6 +157,14 @@ export class ObjectStore {
     if (object) object.value = value;
   }
 
+  /** Changes the default, and the value with it. */
+  setDefault(index: number, subindex: number, initial: number | (() => number)): void {
+    const object = this.listed(index, subindex);
+    if (!object) return;
+    object.initial = initial;
+    object.value = initialOf(object);
+  }
+
   /** Little-endian, as on the wire. */
   bytesOf(object: SimObject): Buffer {
     const value = object.read?.() ?? object.value ?? 0;

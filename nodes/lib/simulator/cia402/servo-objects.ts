@@ -56,6 +56,12 @@ export function addServoObjects(objects: ObjectStore): void {
   objects.add(0x6502, 0, U32, 'ro');
 }
 
+/** States the default units: increments a second, and a square second. */
+export function addUnitObjects(objects: ObjectStore): void {
+  objects.add(0x60a9, 0, U32, 'ro', { initial: 0x00b50300 });
+  objects.add(0x60aa, 0, U32, 'ro', { initial: 0x00b55700 });
+}
+
 /** The modes that 6502h claims and that can be simulated. A blank 6502h is filled in from the objects. */
 export function modesOf(objects: ObjectStore): number[] {
   const claimed = objects.get(0x6502);
@@ -63,8 +69,7 @@ export function modesOf(objects: ObjectStore): number[] {
     ([mode, index]) => objects.has(index) && (!claimed || claimed & bitOf(mode)),
   );
   if (!claimed)
-    setDefault(
-      objects,
+    objects.setDefault(
       0x6502,
       0,
       modes.reduce((bits, [mode]) => bits | bitOf(mode), 0),
@@ -72,21 +77,16 @@ export function modesOf(objects: ObjectStore): number[] {
   return modes.map(([mode]) => mode);
 }
 
-function setDefault(objects: ObjectStore, index: number, subindex: number, value: number): void {
-  objects.bind(index, subindex, { initial: value });
-  objects.set(index, subindex, value);
-}
-
 /**
  * Does what a fitter would: device files leave the motor's data blank, or give limits and ramps that suit
  * another motor. A default that lets the simulated motor run is kept.
  */
-export function commissionServo(objects: ObjectStore): ServoDemand {
+export function commissionServo(objects: ObjectStore, countsPerRpm?: number): ServoDemand {
   const atLeast = (index: number, subindex: number, least: number, value = least): void => {
     const object = objects.listed(index, subindex);
     if (!object || objects.get(index, subindex) >= least) return;
     if (value > (object.max ?? Infinity)) object.max = undefined;
-    setDefault(objects, index, subindex, Math.ceil(value));
+    objects.setDefault(index, subindex, Math.ceil(value));
   };
   for (const index of [0x604b, 0x604c, 0x608f, 0x6091, 0x6092, 0x6096, 0x6097]) {
     for (const subindex of [1, 2]) if (objects.get(index, subindex) === 0) atLeast(index, subindex, 1);
@@ -94,7 +94,7 @@ export function commissionServo(objects: ObjectStore): ServoDemand {
   atLeast(0x608f, 1, 2, DEFAULT_COUNTS_PER_TURN);
   atLeast(0x6092, 1, 2, objects.get(0x608f, 1, DEFAULT_COUNTS_PER_TURN));
 
-  const units = standardUnits(objects);
+  const units = standardUnits(objects, countsPerRpm);
   const velocity = (rpm: number): number => rpm / units.rpmPerVelocity();
   const acceleration = (rpmPerS: number): number => rpmPerS / units.rpmPerSPerAcceleration();
   atLeast(0x607f, 0, velocity(1500), velocity(3000));
