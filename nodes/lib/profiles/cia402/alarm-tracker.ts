@@ -10,8 +10,8 @@ const RECHECK_MS = 1000;
 /** A status word only says that there is an alarm. This reads which, and keeps the answer up to date. */
 export class AlarmTracker implements Alarms {
   readonly changed = new Signal<readonly Alarm[]>();
-  readonly history?: () => Promise<Alarm[]>;
-  readonly clearHistory?: () => Promise<void>;
+  history?: () => Promise<Alarm[]>;
+  clearHistory?: () => Promise<void>;
   private reported?: string;
   private shown = { statusword: 0, faulted: false, warned: false };
   private emergencyCode?: number;
@@ -23,8 +23,11 @@ export class AlarmTracker implements Alarms {
     private readonly quirks: AlarmQuirks,
     private readonly clock: Clock,
   ) {
-    this.history = quirks.history?.bind(quirks, access.sdo());
-    this.clearHistory = quirks.clearHistory?.bind(quirks, access.sdo());
+    this.offerHistory(true);
+  }
+
+  async connect(): Promise<void> {
+    this.offerHistory((await this.quirks.hasHistory?.(this.access.sdo({ priority: 'command' }))) ?? true);
   }
 
   /** Called for every status word. */
@@ -48,6 +51,12 @@ export class AlarmTracker implements Alarms {
   forgetLookup(): void {
     this.lookup = undefined;
     this.dueMs = 0;
+  }
+
+  private offerHistory(kept: boolean): void {
+    const { quirks, access } = this;
+    this.history = kept ? quirks.history?.bind(quirks, access.sdo()) : undefined;
+    this.clearHistory = kept ? quirks.clearHistory?.bind(quirks, access.sdo()) : undefined;
   }
 
   private lookUp(): void {

@@ -6,7 +6,7 @@ import type { DeviceSettings } from '../../model/settings';
 import type { PortMotion } from './motion';
 import type { Cia402Port } from './port';
 
-function portOf(device: CanopenDevice): Cia402Port {
+function portOf(device: CanopenDevice, wrote: (parameter: Parameter) => Promise<void>): Cia402Port {
   const { inputs, outputs, watchdog } = device;
   return {
     dictionary: () => device.dictionary,
@@ -15,12 +15,14 @@ function portOf(device: CanopenDevice): Cia402Port {
       const { untilStop } = outputs;
       await device.sdo.download(objectOf(parameter), data, { timeoutMs: parameter.timeoutMs, ...options });
       if (!untilStop.aborted) outputs.adopt(parameter, data);
+      await wrote(parameter);
     },
     inputs: () => inputs.fields,
     outputs: () => outputs.fields,
     received: inputs.received,
     output: (key) => outputs.valueOf(key),
     send: (values, { priority, signal }) => outputs.send(values, { signal, urgent: priority === 'stop' }),
+    stage: (values) => outputs.stage(values),
     armWatchdog: watchdog.arm,
     disarmWatchdog: watchdog.disarm,
   };
@@ -37,7 +39,7 @@ export class Cia402Device<M extends PortMotion = PortMotion> extends CanopenDevi
     createMotion: (port: Cia402Port) => M,
   ) {
     super(master, settings, traits);
-    const motion = (this.motion = createMotion(portOf(this)));
+    const motion = (this.motion = createMotion(portOf(this, (parameter) => this.wrote(parameter))));
     this.alarms = motion.alarms;
     this.emergency.on(({ code }) => motion.alarms.noteEmergency(code));
   }
@@ -49,6 +51,7 @@ export class Cia402Device<M extends PortMotion = PortMotion> extends CanopenDevi
 
   override async write(parameter: Parameter, data: Buffer, signal?: AbortSignal): Promise<void> {
     await super.write(parameter, data, signal);
+    await this.wrote(parameter);
     await this.motion.written(parameter, data);
   }
 
@@ -56,6 +59,9 @@ export class Cia402Device<M extends PortMotion = PortMotion> extends CanopenDevi
     this.motion.disconnect();
     await super.close();
   }
+
+  /** Hook: the user or the motion has written this by SDO. */
+  protected async wrote(_parameter: Parameter): Promise<void> {}
 
   protected override async prepare(_signal: AbortSignal): Promise<void> {
     await this.motion.prepare();

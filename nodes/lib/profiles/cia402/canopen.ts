@@ -29,6 +29,7 @@ function layoutOf(speedMode: DriveFacts['speedMode']): [PdoPlan, Parameter[]][] 
   const { target, actual } = speedObjects({ speedMode });
   return [
     [{ direction: 'out', number: 1, optional: true }, [OBJECTS.controlword, target]],
+    [{ direction: 'out', number: 2, optional: true }, [OBJECTS.mode]],
     [{ direction: 'in', number: 1, optional: true, paced: true }, [OBJECTS.statusword, actual]],
     [{ direction: 'in', number: 2, optional: true, paced: true }, [OBJECTS.position, OBJECTS.torque]],
   ];

@@ -73,6 +73,7 @@ export const STANDARD_ALARMS: AlarmQuirks = {
       (await readErrorField(objects, 1))[0];
     return [standardAlarm(code ?? 0)];
   },
+  hasHistory: (objects) => objects.has(errorField(0)),
   history: async (objects) => (await readErrorField(objects)).map((code) => standardAlarm(code)),
   clearHistory: (objects) => objects.write(errorField(0), 0),
 };

@@ -1,5 +1,5 @@
 import type { Clock } from '../../core/clock';
-import { DriveError } from '../../core/errors';
+import { DriveError, ignore } from '../../core/errors';
 import { Signal } from '../../core/signal';
 import { formatAddress } from '../../dictionary/address';
 import type { Parameter } from '../../dictionary/parameter';
@@ -50,6 +50,8 @@ export class Cia402Motion implements PortMotion {
   private readonly stops: StopSequence;
   private readonly positioning: Positioning;
   private connected = false;
+  /** The position comes apart from the statusword, so an arrival is held back until it has been read. */
+  private arrival: 'none' | 'reading' | 'shown' = 'shown';
   /** The target of the run in progress, and the mode bits that go with it. */
   private driving?: { target: Parameter; bits: number };
 
@@ -74,6 +76,7 @@ export class Cia402Motion implements PortMotion {
       settings,
       homingTimeoutMs,
       facts: () => this.facts,
+      reportPosition: () => this.reportPosition(),
     });
     this.watcher.status.on((statusword) => this.onStatus(statusword));
   }
@@ -93,6 +96,8 @@ export class Cia402Motion implements PortMotion {
   async connect(): Promise<void> {
     const { watch = [] } = this.quirks;
     const speed = { parameter: speedObjects(this.facts).actual, everyMs: FAST_POLL_MS };
+    await this.alarms.connect();
+    await this.holdMode();
     await this.watcher.start([...(typeof watch === 'function' ? watch(this.facts) : watch), speed]);
     this.connected = true;
   }
@@ -206,6 +211,16 @@ export class Cia402Motion implements PortMotion {
     return this.machine.sendWord((this.machine.controlword & ~mask) | (bits & mask), { priority: 'command' });
   }
 
+  // A PDO that carries the mode would otherwise set it to 0 with the first setpoint or stop.
+  private async holdMode(): Promise<void> {
+    const field = this.access.outputField(OBJECTS.mode);
+    const shown = field && (await this.access.sdo({ priority: 'command' }).readOptional(OBJECTS.modeDisplay));
+    if (field)
+      this.port.stage?.({
+        [field.key]: shown || this.facts.modes.find((mode) => mode === this.facts.speedMode) || 0,
+      });
+  }
+
   private targetOf(demand: Demand): Assignment {
     if ('torquePercent' in demand) return [OBJECTS.targetTorque, Math.round(demand.torquePercent * 10) + 0];
     const { rpmPerCount, abilities, modes, speedMode } = this.facts;
@@ -224,6 +239,25 @@ export class Cia402Motion implements PortMotion {
     return this.trend.isNoise(Math.max(100, abilities.maxSpeedRpm / 2) / Math.abs(rpmPerCount));
   }
 
+  private async reportPosition(): Promise<void> {
+    await this.watcher.refresh(OBJECTS.position);
+    if (this.connected) this.onStatus(this.machine.statusword);
+  }
+
+  private hasArrived(statusword: number): boolean {
+    if (!(statusword & Status.targetReached)) this.arrival = 'none';
+    else if (this.arrival === 'none') {
+      this.arrival = 'reading';
+      void this.watcher
+        .refresh(OBJECTS.position)
+        .catch(ignore)
+        .then(() => {
+          if (this.arrival === 'reading') this.arrival = 'shown';
+        });
+    }
+    return this.arrival === 'shown';
+  }
+
   private onStatus(statusword: number): void {
     const { facts, latest } = this;
     const power = this.machine.stateOf(statusword);
@@ -236,6 +270,7 @@ export class Cia402Motion implements PortMotion {
       latest,
       facts,
     );
+    if (this.servo && !this.driving) feedback.targetReached = this.hasArrived(statusword);
     this.alarms.update(statusword, isFault(power), (statusword & Status.warning) !== 0);
     this.feedback.emit(this.quirks.report?.(feedback, latest, facts) ?? feedback);
   }

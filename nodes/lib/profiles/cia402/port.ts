@@ -23,6 +23,8 @@ export interface Cia402Port {
    * Priority `stop` goes out at once, ahead of anything queued, and is tried even while offline.
    */
   send(values: ProcessValues, options: RequestOptions): Promise<void>;
+  /** Changes the output image, and sends nothing. */
+  stage?(values: ProcessValues): void;
   /** Makes the drive watch the master. Throws `CONFIG` if it cannot, unless the user has opted out. */
   armWatchdog(signal: AbortSignal): Promise<void>;
   disarmWatchdog(): Promise<void>;

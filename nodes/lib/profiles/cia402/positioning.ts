@@ -22,6 +22,8 @@ export interface ServoParts {
   settings: DeviceSettings;
   homingTimeoutMs: number;
   facts(): DriveFacts;
+  /** Resolves once the feedback shows where the motor is now. */
+  reportPosition(): Promise<void>;
 }
 
 /** Profile position mode and homing mode. In both, nothing moves without an edge on bit 4. */
@@ -94,6 +96,7 @@ export class Positioning implements Servo {
         `homing failed in ${machine.describe(statusword)}; check the homing method (6098h) and the switches`,
       );
     }
+    await this.parts.reportPosition();
   }
 
   halt(): Promise<void> {

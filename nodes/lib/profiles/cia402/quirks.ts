@@ -38,6 +38,8 @@ export interface AlarmContext {
 export interface AlarmQuirks {
   /** Called while the drive shows a fault or a warning. The cause of a trip comes first. */
   active(objects: ObjectReader, context: AlarmContext): Promise<Alarm[]>;
+  /** Asked on connecting. Without a history of its own, the drive gets the one that the bus has seen. */
+  hasHistory?(objects: ObjectReader): Promise<boolean>;
   history?(objects: ObjectReader): Promise<Alarm[]>;
   clearHistory?(objects: Objects): Promise<void>;
 }

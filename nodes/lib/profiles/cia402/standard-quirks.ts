@@ -103,7 +103,7 @@ async function speedAbilities(
   );
   const fullRpm = limits.length ? Math.min(...limits) : settings.maxSpeedRpm;
   if (!fullRpm)
-    return none("it does not state its top speed; fill in the maximum speed in the device's settings");
+    return none('it does not state its top speed; fill in "Speed limit" in the device\'s settings');
   return {
     maxSpeedRpm: Math.min(fullRpm, scales.maxCounts * Math.abs(scales.rpmPerCount)),
     minSpeedRpm: scales.minRpm,

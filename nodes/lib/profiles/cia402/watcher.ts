@@ -82,6 +82,12 @@ export class Watcher {
     return word;
   }
 
+  /** Reads a companion now, if it is watched. */
+  async refresh(parameter: Parameter): Promise<void> {
+    const entry = this.entryOf(parameter);
+    if (entry && this.session) await this.poll(entry, this.session.abort.signal);
+  }
+
   /** A command went out, so a polled status word is worth reading early. */
   expectChange(): void {
     const entry = this.entryOf(this.statusWord);

@@ -19,6 +19,7 @@ import { IN_CONTROLWORD, IN_S06, terminalsAction } from './terminals';
 import { velocityQuirks } from './velocity-quirks';
 
 const FUJI = 0x25e;
+const CHANGES_OTHER_CODES = /^(0x604[6-9ABD]|S0[89]$|H03$)/;
 
 const OPTIONS: readonly OptionField[] = [
   {
@@ -145,8 +146,17 @@ class OpcCop2 extends Cia402Device<Cia402Motion | S06Motion> {
     await this.assignCodes(signal);
   }
 
-  /** Settings in PDO 3 start from the inverter's values, and not from zero. */
   protected override async begin(signal: AbortSignal): Promise<void> {
+    await this.adoptCodes(signal);
+    await super.begin(signal);
+  }
+
+  protected override async wrote({ address, code }: Parameter): Promise<void> {
+    if (CHANGES_OTHER_CODES.test(code ?? formatAddress(address))) await this.adoptCodes();
+  }
+
+  /** Settings in PDO 3 start from the inverter's values, and not from zero. */
+  private async adoptCodes(signal?: AbortSignal): Promise<void> {
     for (const { code, data } of this.writable ? this.layout.writes : []) {
       if (code.runBits || code.code === 'S05') continue;
       const value = await this.read(code, { priority: 'command', signal }).catch((error: unknown) => {
@@ -158,7 +168,6 @@ class OpcCop2 extends Cia402Device<Cia402Motion | S06Motion> {
       });
       this.outputs.adopt(data, value);
     }
-    await super.begin(signal);
   }
 
   // 5E00h and 5E01h act at once and are not stored, so o40 to o51 stay as the user set them.

@@ -9,7 +9,8 @@ function numbered(count: number, firstBit: number): TerminalBits {
 }
 
 export const IN_CONTROLWORD = numbered(4, 12);
-export const IN_S06 = { ...numbered(9, 2), XF: 0x2000, XR: 0x4000 };
+/** XF and XR are left out: they stand for the FWD and REV terminals, and might start the motor. */
+export const IN_S06 = numbered(9, 2);
 
 /** Switches the inverter's virtual input terminals: `{X1: true, X3: false}`. The others stay as they are. */
 export function terminalsAction(
