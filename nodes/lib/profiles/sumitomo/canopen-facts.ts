@@ -6,13 +6,11 @@ import { OWN } from './objects';
 import { PEAK_PERCENT } from './smartris';
 
 const TORQUE_MODE_BIT = 0x08;
-const SPEED_POLARITY_BIT = 0x40;
-/** The device file's 607Fh looks like rpm, where the manual has user units. So small a limit is not believed. */
+/** The device file's 607Fh looks like rpm, where the manual has user units. A limit this small is read as rpm. */
 const LEAST_LIMIT_SHARE = 0.01;
 
 export interface SmartrisFacts extends DriveFacts {
   manualBrake: boolean;
-  inverted: boolean;
 }
 
 /** Section 8-1: rpm = value × 60 / resolution × numerator / denominator. A wrong guess is out by 273 times. */
@@ -28,8 +26,10 @@ async function readScale(
 
 async function readMaxSpeedRpm(objects: ObjectReader, rpmPerCount: number): Promise<number> {
   const motorRpm = Math.max(0, (await objects.readOptional(OWN.motorMaxSpeed)) ?? 0);
-  const limitRpm = Math.round(((await objects.readOptional(OBJECTS.maxProfileVelocity)) ?? 0) * rpmPerCount);
-  return limitRpm > motorRpm * LEAST_LIMIT_SHARE ? Math.min(limitRpm, motorRpm || Infinity) : motorRpm;
+  const limit = (await objects.readOptional(OBJECTS.maxProfileVelocity)) ?? 0;
+  const limitRpm =
+    limit * rpmPerCount > motorRpm * LEAST_LIMIT_SHARE ? Math.round(limit * rpmPerCount) : limit;
+  return limitRpm && motorRpm ? Math.min(limitRpm, motorRpm) : limitRpm || motorRpm;
 }
 
 /** Undefined for the older firmware, which has no torque mode. */
@@ -69,7 +69,6 @@ export async function readFacts(objects: ObjectReader): Promise<SmartrisFacts> {
     manualBrake:
       (await objects.readOptional(OWN.brakeMode)) === 1 &&
       (await objects.readOptional(OWN.brakeFitted)) !== 0,
-    inverted: (((await objects.readOptional(OWN.polarity)) ?? 0) & SPEED_POLARITY_BIT) !== 0,
     abilities: {
       maxSpeedRpm,
       noSpeedReason: maxSpeedRpm

@@ -67,8 +67,6 @@ export class SmartrisQuirks implements Cia402Quirks {
     const temperature = latest(OWN.heatSinkTemperature);
     return {
       ...feedback,
-      // With inverted polarity, forward is still the way that a positive setpoint turns the motor.
-      speedRpm: this.facts?.inverted ? 0 - feedback.speedRpm : feedback.speedRpm,
       temperatureC: temperature === undefined ? undefined : temperature / 10,
     };
   }
