@@ -32,6 +32,7 @@ export class Connection {
   private attempt?: AbortController;
   private retry?: Timer;
   private askedMs: number;
+  private wasOnline = false;
   private closed = false;
   private readonly liveness: Liveness;
 
@@ -122,7 +123,7 @@ export class Connection {
 
   private goOnline(): void {
     this.attempt = this.reason = undefined;
-    this.online = true;
+    this.online = this.wasOnline = true;
     this.strayReports = 0;
     this.liveness.start();
     this.link.emit({ event: 'online' });
@@ -149,7 +150,8 @@ export class Connection {
     if (this.closed) return;
     this.held = this.reason = undefined;
     this.end(new DriveError('OFFLINE', 'it restarted; send the request again once it is online'), true);
-    this.link.emit({ event: 'rebooted' });
+    // The first boot-up of a device that is switched on after the deploy is no restart.
+    if (this.wasOnline) this.link.emit({ event: 'rebooted' });
     this.noteState(NmtState.PRE_OPERATIONAL);
     this.connect();
   }

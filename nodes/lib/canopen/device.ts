@@ -21,7 +21,7 @@ import type { PdoOutputs } from './pdo-outputs';
 import type { PdoPlan } from './pdo-plan';
 import { ProcessImage } from './process-image';
 import { SDO_TIMEOUT_MS, type SdoClient, type SdoOptions } from './sdo';
-import { Abort, isAbort, type AbortTexts } from './sdo-aborts';
+import { Abort, isAbort, type AbortTexts } from '../dictionary/sdo-aborts';
 import { ifRefused, objectOf, unsignedOf } from './sdo-numbers';
 
 /** What a profile knows about its kind of device. */

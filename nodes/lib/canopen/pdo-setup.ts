@@ -16,7 +16,7 @@ import {
   Transmission,
   type MergedPlan,
 } from './pdo-plan';
-import { Abort, isAbort } from './sdo-aborts';
+import { Abort, isAbort } from '../dictionary/sdo-aborts';
 import { ifRefused, type SdoNumbers } from './sdo-numbers';
 
 /** A PDO as it stands in the device. */

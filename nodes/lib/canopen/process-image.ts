@@ -19,7 +19,7 @@ import {
   type PdoPlan,
 } from './pdo-plan';
 import { assumePdo, PdoSetup, type LivePdo, type SetupContext } from './pdo-setup';
-import { Abort, isAbort } from './sdo-aborts';
+import { Abort, isAbort } from '../dictionary/sdo-aborts';
 import { ifRefused, objectOf } from './sdo-numbers';
 
 function frameBitsOf(entries: readonly LayoutEntry[] | undefined): number {

@@ -1,6 +1,6 @@
 import { sleep } from '../core/clock';
 import { hasCode } from '../core/errors';
-import { Abort } from './sdo-aborts';
+import { Abort } from '../dictionary/sdo-aborts';
 import { commandIs, initiateFrame, MAX_UPLOAD_BYTES, segmentFrame, type SdoChannel } from './sdo-channel';
 import { finishUpload, isUploadReply, SEGMENT_BYTES } from './sdo-transfer';
 

@@ -4,7 +4,7 @@ import type { ObjectAddress } from '../dictionary/address';
 import type { SendOptions } from '../transport/can';
 import { CobId } from './cob-ids';
 import type { Port } from './port';
-import { Abort, abortError, describeAbort, type AbortTexts } from './sdo-aborts';
+import { Abort, abortError, describeAbort, type AbortTexts } from '../dictionary/sdo-aborts';
 
 export const ABORT_COMMAND = 0x80;
 const FIRST_BLOCK_COMMAND = 0xa0;
@@ -41,7 +41,7 @@ interface Step {
   expect: Expectation;
   resolve: (reply: Buffer) => void;
   reject: (error: DriveError) => void;
-  timer: Timer;
+  dueMs: number;
 }
 
 export interface Transfer extends SendOptions {
@@ -58,6 +58,8 @@ export class SdoChannel {
   /** Indexes of transfers that were given up, whose replies may still arrive. */
   readonly unanswered = new Set<number>();
   private step?: Step;
+  /** One timer serves many steps: starting and cancelling one for each costs as much as the rest of a read. */
+  private alarm?: { dueMs: number; timer: Timer };
 
   constructor(
     readonly port: Port,
@@ -78,8 +80,9 @@ export class SdoChannel {
   exchange(request: Buffer, expect: Expectation, extraMs = 0): Promise<Buffer> {
     return new Promise((resolve, reject) => {
       this.send(request);
-      const timer = this.port.clock.after(this.transfer.timeoutMs + extraMs, () => this.timeOut());
-      this.step = { request, expect, resolve, reject, timer };
+      const dueMs = this.port.clock.now() + this.transfer.timeoutMs + extraMs;
+      this.step = { request, expect, resolve, reject, dueMs };
+      if (!this.alarm || this.alarm.dueMs > dueMs) this.setAlarm(dueMs);
     });
   }
 
@@ -108,6 +111,8 @@ export class SdoChannel {
   /** Ends the step in progress, if there is one. */
   giveUp(error: DriveError, code: number = Abort.GENERAL): void {
     const step = this.endStep();
+    this.alarm?.timer.cancel();
+    this.alarm = undefined;
     if (!step) return;
     this.unanswered.add(this.transfer.address.index);
     if (!this.transfer.probe) this.abort(code);
@@ -117,6 +122,18 @@ export class SdoChannel {
   abort(code: number): void {
     const data = initiateFrame(ABORT_COMMAND, this.transfer.address, code);
     this.port.trySend({ id: CobId.SDO_REQUEST + this.nodeId, data });
+  }
+
+  private setAlarm(dueMs: number): void {
+    const { clock } = this.port;
+    this.alarm?.timer.cancel();
+    const timer = clock.after(dueMs - clock.now(), () => {
+      this.alarm = undefined;
+      if (!this.step) return;
+      if (this.step.dueMs > dueMs) this.setAlarm(this.step.dueMs);
+      else this.timeOut();
+    });
+    this.alarm = { dueMs, timer };
   }
 
   private timeOut(): void {
@@ -140,7 +157,6 @@ export class SdoChannel {
 
   private endStep(): Step | undefined {
     const { step } = this;
-    step?.timer.cancel();
     this.step = undefined;
     return step;
   }

@@ -1,4 +1,4 @@
-import { Abort } from './sdo-aborts';
+import { Abort } from '../dictionary/sdo-aborts';
 import { commandIs, initiateFrame, MAX_UPLOAD_BYTES, segmentFrame, type SdoChannel } from './sdo-channel';
 
 const EXPEDITED = 0x02;

@@ -3,7 +3,7 @@ import { DriveError, hasCode } from '../core/errors';
 import { RequestQueue, type RequestOptions } from '../core/request-queue';
 import { objectAt, type ObjectAddress } from '../dictionary/address';
 import type { Port } from './port';
-import { Abort, type AbortTexts } from './sdo-aborts';
+import { Abort, type AbortTexts } from '../dictionary/sdo-aborts';
 import { blockDownload, blockUpload } from './sdo-block';
 import { SdoChannel, type Transfer } from './sdo-channel';
 import { download, upload } from './sdo-transfer';

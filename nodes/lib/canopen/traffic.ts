@@ -7,7 +7,7 @@ import { CobId, MAX_NODE_ID } from './cob-ids';
 import { decodeEmergency, describeEmergency } from './emcy';
 import { ALL_NODES, describeState, NMT_COMMANDS, NmtState, TOGGLE_BIT } from './nmt';
 import { pdoName } from './objects';
-import { describeAbort } from './sdo-aborts';
+import { describeAbort } from '../dictionary/sdo-aborts';
 
 /** What is known about the devices on the bus. */
 export interface Knowledge {

@@ -82,6 +82,7 @@ describe('CANopen master, fed arbitrary bytes', function () {
             wire.transport.frame.emit({ id: 0x581, data });
           }
           await wire.clock.settle(ended, 3000);
+          await wire.clock.settle(wire.master.close());
           assert.equal(wire.clock.pendingTimers, 0);
         },
       ),

@@ -1,4 +1,4 @@
-import type { AbortTexts } from '../../canopen/sdo-aborts';
+import type { AbortTexts } from '../../dictionary/sdo-aborts';
 import { DataType } from '../../dictionary/data-types';
 import type { Parameter } from '../../dictionary/parameter';
 import { object, OBJECTS } from '../cia402/objects';
