@@ -12,7 +12,7 @@ module.exports = [
   {
     ...shared,
     variant: 'a servo without a file',
-    device: { profile: 'cia402', options: { velocityUnitsPerRpm: 4096 / 60 } },
+    device: { profile: 'cia402' },
     setting: { parameter: '0x607C', value: 123 },
     outputs: {
       run: [

@@ -1,8 +1,9 @@
 import { DriveError, hasCode, messageOf } from '../../core/errors';
 import { isBlank, isRecord, parseBoolean, quote } from '../../core/text';
+import { objectAt } from '../../dictionary/address';
 import { encodeValue } from '../../dictionary/data-types';
 import { labelOf, type Parameter } from '../../dictionary/parameter';
-import type { Action, Device } from '../../model/device';
+import type { Action, Device, Identity } from '../../model/device';
 
 const FAILURES_SHOWN = 8;
 const ERROR_CONTROL = [0x100c, 0x100d, 0x1016, 0x1017];
@@ -32,6 +33,23 @@ function belongsToMaster({ address }: Parameter): boolean {
   return ERROR_CONTROL.includes(index) || (index >= 0x1400 && index < 0x1c40);
 }
 
+/** In real files the heading and 1018h often disagree, so either will do. */
+function requireSameModel({ dictionary, identity }: Target, file: Identity): void {
+  for (const [key, subindex, label] of [
+    ['vendorId', 1, 'vendor id'],
+    ['productCode', 2, 'product code'],
+  ] as const) {
+    const listed = dictionary.at(objectAt(0x1018, subindex));
+    const wanted = [file[key], listed?.configured, listed?.default].map(Number).filter(Boolean);
+    const found = identity[key];
+    if (found && wanted.length && !wanted.includes(found))
+      throw new DriveError(
+        'CONFIG',
+        `the DCF is for another model: its ${label} is ${wanted[0]}, and the drive's is ${found}`,
+      );
+  }
+}
+
 /** Text comes back with or without its padding. */
 function isSame(held: Buffer, wanted: Buffer): boolean {
   return (
@@ -53,10 +71,7 @@ async function apply(device: Target, parameter: Parameter, dryRun: boolean): Pro
 }
 
 /** Writes the settings that a DCF assigns, where they differ. Takes `{dryRun, communication}`. Nothing is stored. */
-export function applyDcfAction(
-  device: Target,
-  file: { vendorId?: number; productCode?: number } = {},
-): Action {
+export function applyDcfAction(device: Target, file: Identity = {}): Action {
   return {
     needsStandstill: true,
     async run(argument): Promise<DcfReport> {
@@ -66,14 +81,7 @@ export function applyDcfAction(
         .filter(({ configured, access }) => configured !== undefined && access.includes('w'));
       if (assigned.length === 0)
         throw new DriveError('CONFIG', "there are no values to apply; choose a DCF in the device's settings");
-      for (const key of ['vendorId', 'productCode'] as const) {
-        const [wanted, found] = [file[key], device.identity[key]];
-        if (wanted && found && wanted !== found)
-          throw new DriveError(
-            'CONFIG',
-            `the DCF is for another model: its ${key} is ${wanted}, and the drive's is ${found}`,
-          );
-      }
+      requireSameModel(device, file);
       const report: DcfReport = { dryRun, written: [], unchanged: 0, skipped: [] };
       const failures: string[] = [];
       for (const parameter of assigned) {

@@ -4,14 +4,13 @@ const { describedDrive, VELOCITY_MODE } = require('#test/described-drive');
 const { Rig, assertNear, failure, outcome } = require('#test/rig');
 
 const TURN = 4096;
-const SCALES = { velocityUnitsPerRpm: TURN / 60, accelerationUnitsPerRpmPerS: TURN / 60 };
 const PROFILE_VELOCITY = { '60FF': ['i32 rw'], '606C': ['i32 ro'], 6083: ['u32 rw'], 6084: ['u32 rw'] };
 const RUN = { command: 'run', speed: 600 };
 
 async function start(device) {
   return (await Rig.start({ protocol: 'canopen' }, [{ profile: 'cia402', ...device }])).drives[0];
 }
-const startServo = (options) => start({ options: { ...SCALES, ...options } });
+const startServo = (options) => start({ options });
 const startDescribed = (objects, device) => start({ description: describedDrive(objects), ...device });
 const move = (drive, position, more) => drive.command({ command: 'move', position, wait: true, ...more });
 const valueOf = async (drive, parameter) => (await drive.read(parameter)).value;
@@ -144,8 +143,8 @@ describe('The cia402 profile', () => {
       ...VELOCITY_MODE,
       2000: assigned(7, { name: 'Gain' }),
       2001: assigned(1),
-      2002: assigned(9, { name: 'StartAutoTuning' }),
-      2003: assigned(9, { name: 'Node_ID' }),
+      2002: assigned(9, { name: 'StartAutoTuning', role: 'trigger' }),
+      2003: assigned(9, { name: 'Node_ID', role: 'communication' }),
       6040: assigned(15, { name: 'Controlword' }),
     };
 
@@ -166,6 +165,17 @@ describe('The cia402 profile', () => {
       await drive.write('Gain', 3);
       await failure(drive.act('apply-dcf'), 'REJECTED', /1 of the DCF's values failed.*0x1FFF/);
       assert.equal(await valueOf(drive, 'Gain'), 7);
+    });
+
+    it('is refused for another model', async () => {
+      const drive = await startDescribed({ ...DCF, '1018:1': ['u32 ro', 5] });
+      drive.rig.bus.simulated.add({
+        profile: 'cia402',
+        address: 1,
+        description: describedDrive({ ...DCF, '1018:1': ['u32 ro', 6] }),
+      });
+      await drive.clock.advance(2000);
+      await failure(drive.act('apply-dcf'), 'CONFIG', /vendor id is 5, and the drive's is 6/);
     });
 
     it('is refused while running, and without a DCF', async () => {
