@@ -29,7 +29,7 @@ export async function suggestParameters(
 }
 
 export function travels(direction: unknown): (parameter: ParameterView) => boolean {
-  return ({ access }) => (direction === 'out' ? access === 'rw' || access === 'wo' : access !== 'wo');
+  return ({ access }) => (direction === 'out' ? access.startsWith('rw') || access === 'wo' : access !== 'wo');
 }
 
 /** Lines that `lookUp` gives, fetched again once `subject` has changed and the typing has paused. */

@@ -5,7 +5,7 @@ import { named, storedValue, type DriveAccess } from './drive-access';
 
 /** Only the drive's profile decides this, so that no file can make a restore write a command. */
 export function isSetting({ access, role = 'setting' }: ListedParameter): boolean {
-  return access === 'rw' && (role === 'setting' || role === 'communication');
+  return access.startsWith('rw') && (role === 'setting' || role === 'communication');
 }
 
 function entryOf(reading: Reading): Entry {

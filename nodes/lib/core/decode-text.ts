@@ -33,10 +33,19 @@ function looksJapanese(text: string): boolean {
 // Some Node versions decode "windows-1252" as Latin-1, which lacks these.
 const WINDOWS_80_TO_9F = '€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8dŽ\x8f\x90‘’“”•–—˜™š›œ\x9džŸ';
 
+const DOS_80_TO_9F = 'ÇüéâäàåçêëèïîìÄÅÉæÆôöòûùÿÖÜø£Ø×ƒ';
+/** In Windows-1252 these bytes would be quotation marks, or nothing, in the middle of a word. */
+const DOS_UMLAUT = /[a-z][\x81\x84\x94][a-z]/i;
+const DOS_SIGNS: Readonly<Record<string, string>> = { '\xe1': 'ß', '\xe6': 'µ', '\xf8': '°', '\xfd': '²' };
+
 function western(data: Uint8Array): string {
-  return Buffer.from(data.buffer, data.byteOffset, data.length)
-    .toString('latin1')
-    .replace(/[\x80-\x9f]/g, (control) => WINDOWS_80_TO_9F.charAt(control.charCodeAt(0) - 0x80));
+  const text = Buffer.from(data.buffer, data.byteOffset, data.length).toString('latin1');
+  const isDos = DOS_UMLAUT.test(text);
+  const table = isDos ? DOS_80_TO_9F : WINDOWS_80_TO_9F;
+  return text.replace(
+    /[\x80-\xff]/g,
+    (byte) => table[byte.charCodeAt(0) - 0x80] ?? ((isDos && DOS_SIGNS[byte]) || byte),
+  );
 }
 
 function decode(data: Uint8Array): string {
@@ -49,7 +58,7 @@ function decode(data: Uint8Array): string {
   return japanese !== undefined && looksJapanese(japanese) ? japanese : western(data);
 }
 
-/** A text file as people save them: UTF-8, UTF-16, Shift JIS or Windows-1252, with or without a mark. */
+/** A text file as people save them: UTF-8, UTF-16, Shift JIS or a Western code page, with or without a mark. */
 export function decodeText(data: Uint8Array): string {
   return decode(data).replace(/^\ufeff+/, '');
 }

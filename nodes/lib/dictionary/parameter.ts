@@ -19,6 +19,8 @@ export interface Parameter {
   /** A CiA 301 type code; unknown for an address that no table lists. */
   dataType?: number;
   access: Access;
+  /** An EDS's word for a `rw` object that goes into receive PDOs, or into transmit PDOs. */
+  processAccess?: 'rww' | 'rwr';
   /** Missing means `setting` for a writable parameter. */
   role?: Role;
   default?: Value;

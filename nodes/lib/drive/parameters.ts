@@ -25,15 +25,17 @@ export interface Reading {
 }
 
 /** `address` is text that `find` reads back. `index` and `subindex` are there for CANopen and EtherCAT. */
-export type ListedParameter = Omit<Parameter, 'address'> & {
+export type ListedParameter = Omit<Parameter, 'address' | 'access' | 'processAccess'> & {
   address: string;
+  /** As the device file has it, so `rww` and `rwr` are `rw` too. */
+  access: Parameter['access'] | NonNullable<Parameter['processAccess']>;
   index?: number;
   subindex?: number;
 };
 
-export function listed({ address, ...rest }: Parameter): ListedParameter {
+export function listed({ address, processAccess, ...rest }: Parameter): ListedParameter {
   const place = address.space === 'object' ? { index: address.index, subindex: address.subindex } : {};
-  return { ...place, address: formatAddress(address), ...rest };
+  return { ...place, address: formatAddress(address), ...rest, access: processAccess ?? rest.access };
 }
 
 /** Enough at once for Modbus to read neighbours together, and few enough to let other flows in between. */

@@ -1,0 +1,56 @@
+import { DriveError } from '../../core/errors';
+import type { DeviceDescription } from '../device-description';
+
+const MOST_WARNINGS = 200;
+/** Compact forms let a small file stand for millions of entries. The largest real files have a few thousand. */
+const MOST_ENTRIES = 200_000;
+
+export interface FileWarning {
+  line: number;
+  text: string;
+}
+
+/** One of the devices, or one of the modules, that a file describes. */
+export interface Product {
+  name: string;
+  productCode?: number;
+  revision?: number;
+}
+
+export interface DeviceFile {
+  format: DeviceDescription['format'];
+  /** The first is used unless another is asked for. */
+  products: Product[];
+  warnings: FileWarning[];
+  /** `address` is what `$NODEID` stands for. `product` is a name or a product code. Throws `CONFIG`. */
+  describe(choice: { address: number; product?: unknown }): DeviceDescription;
+}
+
+export type Warn = (line: number, text: string) => void;
+
+export function refusal(text: string): DriveError {
+  return new DriveError('CONFIG', text);
+}
+
+export function checkEntryCount(count: number): void {
+  if (count > MOST_ENTRIES)
+    throw refusal(`it describes more than ${MOST_ENTRIES} entries, which no device has`);
+}
+
+export class Warnings {
+  private readonly kept = new Map<string, FileWarning>();
+  private firstLeftOut?: number;
+
+  readonly add: Warn = (line, text) => {
+    if (this.kept.size < MOST_WARNINGS) this.kept.set(`${line} ${text}`, { line, text });
+    else this.firstLeftOut ??= line;
+  };
+
+  list(): FileWarning[] {
+    const all = [...this.kept.values()].sort((one, other) => one.line - other.line);
+    const line = this.firstLeftOut;
+    return line === undefined
+      ? all
+      : [...all, { line, text: 'there are more warnings, which are not listed' }];
+  }
+}

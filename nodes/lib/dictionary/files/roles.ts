@@ -1,0 +1,61 @@
+// A file does not say which objects are settings. Where in doubt, an object is kept out of a restore.
+import { DataType } from '../data-types';
+import type { Role } from '../parameter';
+import type { Entry } from './entry';
+
+const AXIS_SPAN = 0x800;
+
+/** CiA 301 and 302: error history, store, restore, commands, program download and network management. */
+function isStandardTrigger(index: number): boolean {
+  return (
+    [0x1003, 0x1010, 0x1011, 0x10f3].includes(index) ||
+    (index >= 0x1020 && index <= 0x1026) ||
+    index >= 0x1f00
+  );
+}
+
+/** CiA 402: control word, mode, targets, offsets, touch probe, interpolation data and outputs. */
+const DRIVE_COMMANDS = new Set([
+  0x6040, 0x6042, 0x6060, 0x6063, 0x6064, 0x6071, 0x607a, 0x60b0, 0x60b1, 0x60b2, 0x60b8, 0x60c1, 0x60c4,
+  0x60ea, 0x60fe, 0x60ff,
+]);
+const ABORT_CONNECTION_OPTION = 0x6007;
+
+const TRIGGER_WORDS =
+  /\b(save|store|restore|reset|clear|erase|delete|reboot|restart|boot\w*|(auto)?tun(e|ing)|auto ?setup|calibrate|calibration|execute|trigger|password|unlock|login|firmware|download|upload|test|initiali[sz]e|factory)\b/;
+const COMMAND_WORDS =
+  /\b(command|cmd|cmds|c(on)?tro?l ?word|start|run|go|move|jog|target|set ?point|demand|enable|release|force|outputs?|interpreter)\b/;
+/** "Start speed limit" and "Jog acceleration" are settings, whatever else their names say. */
+const SETTING_WORDS =
+  /\b(limit|max\w*|min|minimum|gain|filter|time|timeout|delay|window|threshold|polarity|(ac|de)cel\w*|ramp|scal\w+|factor)\b/;
+const LINK_WORDS =
+  /\b(node ?(id|address|number)|baud\w*|bit ?rate|can ?(id|address|speed)|heartbeat|watchdog|cob ?id)\b/;
+
+function wordsOf(name: string): string {
+  return name
+    .slice(0, 200)
+    .replace(/([a-z])([A-Z])/g, '$1 $2')
+    .replace(/[^a-z]+/gi, ' ')
+    .toLowerCase();
+}
+
+function roleByName({ name, parent = '', access }: Entry): Role | undefined {
+  const [own, all] = [wordsOf(name), wordsOf(`${parent} ${name}`)];
+  if (LINK_WORDS.test(all)) return 'communication';
+  if (TRIGGER_WORDS.test(SETTING_WORDS.test(own) ? own : all)) return 'trigger';
+  if (SETTING_WORDS.test(own)) return undefined;
+  return COMMAND_WORDS.test(all) || access === 'rww' ? 'command' : undefined;
+}
+
+/** For a writable entry. Undefined means a setting. */
+export function roleOf(entry: Entry, isDrive: boolean): Role | undefined {
+  const { index, dataType, handsOff, mappable } = entry;
+  if (index < 0x2000) return isStandardTrigger(index) ? 'trigger' : 'communication';
+  const inProfile = index >= 0x6000 && index < 0xa000;
+  const onFirstAxis = 0x6000 + ((index - 0x6000) % AXIS_SPAN);
+  if (inProfile && isDrive && DRIVE_COMMANDS.has(onFirstAxis)) return 'command';
+  if (inProfile && isDrive && onFirstAxis === ABORT_CONNECTION_OPTION) return 'communication';
+  if (handsOff || dataType === DataType.DOMAIN) return 'trigger';
+  if (inProfile && isDrive) return undefined;
+  return index >= 0x6000 && mappable ? 'command' : roleByName(entry);
+}
