@@ -43,7 +43,7 @@ export function alarmOf(code: number): Alarm {
 }
 
 /** One error code stands for several alarms, so the exact one comes from M16. */
-export function inverterAlarms(codes: FunctionCodes): Required<AlarmQuirks> {
+export function inverterAlarms(codes: FunctionCodes): Required<Omit<AlarmQuirks, 'hasHistory'>> {
   return {
     active: async (objects, { faulted }) => (faulted ? [alarmOf(await objects.read(codes.get('M16')))] : []),
     async history(objects: ObjectReader) {
