@@ -9,8 +9,8 @@ const RELATIVE = 0x0040;
 const BIT_12 = 0x1000;
 const HOMING_ERROR = 0x2000;
 const INVERT_POSITION = 0x80;
-/** Where the shaft meets the home switch, from where it first stood. */
-const HOME_SWITCH_TURNS = -2;
+/** The load is a rotary table, whose home switch comes round every so many turns of the motor. */
+const TURNS_PER_TABLE_TURN = 4;
 const HOME_WHERE_IT_STANDS = [35, 37];
 
 interface Move {
@@ -83,7 +83,9 @@ export class ServoMoves {
     if (HOME_WHERE_IT_STANDS.includes(method)) return this.setHome();
     this.homing = method === 0 || speedRpm === 0 ? 'error' : 'searching';
     if (this.homing === 'error') return;
-    this.current = { turns: HOME_SWITCH_TURNS, speedRpm, rates: { accelRpmPerS: rate, decelRpmPerS: rate } };
+    // It searches in reverse, and first stood half a table turn from the switch.
+    const turns = (Math.floor(this.motor.turns / TURNS_PER_TABLE_TURN + 0.5) - 0.5) * TURNS_PER_TABLE_TURN;
+    this.current = { turns, speedRpm, rates: { accelRpmPerS: rate, decelRpmPerS: rate } };
   }
 
   /** Drives the motor on. False when there is nothing to do; a move at a speed of 0 never ends. */

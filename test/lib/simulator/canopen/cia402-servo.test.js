@@ -114,6 +114,17 @@ describe('simulated CiA 402 servo', () => {
     assert.equal(await bench.read(0x6041), 0x2637);
   });
 
+  it('finds home within one turn of the table after a long run', async () => {
+    const bench = await running();
+    await bench.wait(600000);
+    await bench.control(0x010f);
+    await bench.wait(1000);
+    await bench.write(0x6060, 0, 1, 6);
+    await bench.control(0x1f);
+    await bench.wait(2100);
+    assert.equal(await bench.read(0x6041), 0x1637);
+  });
+
   it('turns as fast as a torque lets it', async () => {
     const bench = await enabled(4);
     await bench.write(0x6071, 0, 2, -200);
