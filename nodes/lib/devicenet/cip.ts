@@ -44,13 +44,22 @@ export interface CipRequest {
 export function encodeRequest({ service, classId, instance, data }: CipRequest, format: BodyFormat): Buffer {
   const field = (name: string, value: number, bytes: number): Buffer => {
     if (value < 256 ** bytes) return word(value).subarray(0, bytes);
-    throw new DriveError('INVALID', `${name} ${value} is beyond 255, the highest that this device can be asked for`);
+    throw new DriveError(
+      'INVALID',
+      `${name} ${value} is beyond 255, the highest that this device can be asked for`,
+    );
   };
-  const path = [field('class', classId, format.classBytes), field('instance', instance, format.instanceBytes)];
+  const path = [
+    field('class', classId, format.classBytes),
+    field('instance', instance, format.instanceBytes),
+  ];
   return Buffer.concat([Buffer.of(service), ...path, data]);
 }
 
-export function decodeRequest(body: Buffer, { classBytes, instanceBytes }: BodyFormat): CipRequest | undefined {
+export function decodeRequest(
+  body: Buffer,
+  { classBytes, instanceBytes }: BodyFormat,
+): CipRequest | undefined {
   const dataAt = 1 + classBytes + instanceBytes;
   if (body.length < dataAt) return undefined;
   return {
@@ -97,7 +106,10 @@ export function statusOf(body: Buffer): number | undefined {
 export function dataOf(body: Buffer): Buffer {
   const cause = statusOf(body);
   if (cause === undefined) return body.subarray(1);
-  throw new DriveError('REJECTED', describeStatus(cause), { cause, absent: ABSENT_CODES.includes(cause >> 8) });
+  throw new DriveError('REJECTED', describeStatus(cause), {
+    cause,
+    absent: ABSENT_CODES.includes(cause >> 8),
+  });
 }
 
 /** For `.catch(unlessRefused)` on something that a device need not offer. */

@@ -4,7 +4,14 @@ import { cipAt, ClassId, unlessRefused, word } from './cip';
 import type { ExplicitClient } from './explicit';
 
 const Instance = { POLL: 2, COS: 4 } as const;
-const Attribute = { PRODUCED_SIZE: 7, CONSUMED_SIZE: 8, EPR: 9, PRODUCED_PATH: 14, CONSUMED_PATH: 16, INHIBIT: 17 } as const;
+const Attribute = {
+  PRODUCED_SIZE: 7,
+  CONSUMED_SIZE: 8,
+  EPR: 9,
+  PRODUCED_PATH: 14,
+  CONSUMED_PATH: 16,
+  INHIBIT: 17,
+} as const;
 export const ALLOCATION_INFORMATION = cipAt(ClassId.DEVICENET, 1, 5);
 const ACK_TIMER = cipAt(ClassId.ACK_HANDLER, 1, 1);
 /** The standard's 16 ms is short for a USB adapter. */
@@ -63,7 +70,9 @@ export async function readShape(explicit: ExplicitClient, mode: IoMode): Promise
     return data.readUInt16LE();
   };
   const assembly = async (instance: number, attribute: number): Promise<number | undefined> => {
-    const path = await explicit.get(cipAt(ClassId.CONNECTION, instance, attribute), SOON).catch(unlessRefused);
+    const path = await explicit
+      .get(cipAt(ClassId.CONNECTION, instance, attribute), SOON)
+      .catch(unlessRefused);
     return path && assemblyOfPath(path);
   };
   return {
@@ -75,7 +84,10 @@ export async function readShape(explicit: ExplicitClient, mode: IoMode): Promise
 }
 
 /** Starts the connection by writing its expected packet rate. Gives the slave's timeout; 0 means none. */
-export async function establish(explicit: ExplicitClient, { mode, periodMs, watchdogMs }: IoSettings): Promise<number> {
+export async function establish(
+  explicit: ExplicitClient,
+  { mode, periodMs, watchdogMs }: IoSettings,
+): Promise<number> {
   const setRate = async (instance: number): Promise<number> => {
     const wantedMs = Math.floor(watchdogMs / EPRS_TO_TIMEOUT);
     const address = cipAt(ClassId.CONNECTION, instance, Attribute.EPR);
@@ -84,7 +96,9 @@ export async function establish(explicit: ExplicitClient, { mode, periodMs, watc
   };
   if (mode === 'poll') return setRate(Instance.POLL);
   await explicit.set(ACK_TIMER, word(ACK_WAIT_MS), SOON).catch(unlessRefused);
-  await explicit.set(cipAt(ClassId.CONNECTION, Instance.COS, Attribute.INHIBIT), word(periodMs), SOON).catch(unlessRefused);
+  await explicit
+    .set(cipAt(ClassId.CONNECTION, Instance.COS, Attribute.INHIBIT), word(periodMs), SOON)
+    .catch(unlessRefused);
   const timeoutMs = await setRate(Instance.POLL);
   await setRate(Instance.COS);
   return timeoutMs;

@@ -70,7 +70,9 @@ export class DuplicateMacCheck {
       if (sent && !unacknowledged()) return this.check(remaining - 1);
       this.check(CHECKS);
       const remedy = 'check the 24 V network supply, the bit rate, the wiring and both terminators';
-      this.events.failed(new DriveError('OFFLINE', `no other node acknowledges the master's frames; ${remedy}`));
+      this.events.failed(
+        new DriveError('OFFLINE', `no other node acknowledges the master's frames; ${remedy}`),
+      );
     });
   }
 
@@ -79,7 +81,9 @@ export class DuplicateMacCheck {
     if (this.phase === 'online' && !other.isResponse) return void this.send(RESPONSE_BIT);
     this.stop();
     const cause = `another node (${describeNode(other)}) has the master's MAC ID, ${this.channel.macId}`;
-    this.events.failed(new DriveError('CONFIG', `${cause}; set a free "Master MAC ID" in the bus's settings and deploy`));
+    this.events.failed(
+      new DriveError('CONFIG', `${cause}; set a free "Master MAC ID" in the bus's settings and deploy`),
+    );
   }
 
   private send(flags: number): boolean {

@@ -2,9 +2,25 @@ import { DriveError, hasCode } from '../core/errors';
 import { RequestQueue, type RequestOptions } from '../core/request-queue';
 import { Signal } from '../core/signal';
 import type { CipAddress } from '../dictionary/address';
-import { allocateBody, answersAllocation, Choice, grantedFormat, isAlreadySo, releaseBody } from './allocation';
+import {
+  allocateBody,
+  answersAllocation,
+  Choice,
+  grantedFormat,
+  isAlreadySo,
+  releaseBody,
+} from './allocation';
 import type { Channel } from './channel';
-import { dataOf, encodeRequest, ERROR_RESPONSE, Header, RESPONSE_BIT, Service, type BodyFormat, type CipRequest } from './cip';
+import {
+  dataOf,
+  encodeRequest,
+  ERROR_RESPONSE,
+  Header,
+  RESPONSE_BIT,
+  Service,
+  type BodyFormat,
+  type CipRequest,
+} from './cip';
 import { MAX_MESSAGE_BYTES } from './fragmentation';
 import { transact, type Transaction } from './transaction';
 
@@ -19,7 +35,6 @@ export interface ExplicitOptions extends RequestOptions {
 export class ExplicitClient {
   /** Fires with the number of requests in a row that had no answer. */
   readonly timedOut = new Signal<number>();
-  timeoutMs = DEFAULT_TIMEOUT_MS;
   lastAnswerMs = -Infinity;
   /** Known while the connection exists. */
   format?: BodyFormat;
@@ -32,7 +47,10 @@ export class ExplicitClient {
   /** Answers to allocations that may still come ahead of a late reply, and so prove nothing. */
   private decoys = 0;
 
-  constructor(private readonly channel: Channel) {}
+  constructor(
+    private readonly channel: Channel,
+    readonly timeoutMs: number,
+  ) {}
 
   /** Allocates the explicit connection. I/O connections that are left from before stay as they are. */
   connect(): Promise<void> {
@@ -75,17 +93,24 @@ export class ExplicitClient {
 
   /** A connection that does not exist counts as released. */
   async release(choice: number): Promise<void> {
-    const release = (): Promise<Buffer> => this.queue.add(() => this.manage(releaseBody(choice)), { priority: 'command' });
+    const release = (): Promise<Buffer> =>
+      this.queue.add(() => this.manage(releaseBody(choice)), { priority: 'command' });
     const response = await this.onceMore(release);
     if (!isAlreadySo(response)) dataOf(response);
   }
 
   get({ classId, instance, attribute }: CipAddress, options?: ExplicitOptions): Promise<Buffer> {
-    return this.onceMore(() => this.request({ service: Service.GET, classId, instance, data: Buffer.of(attribute) }, options));
+    return this.onceMore(() =>
+      this.request({ service: Service.GET, classId, instance, data: Buffer.of(attribute) }, options),
+    );
   }
 
   /** Never repeated. Some attributes answer with the value that is now in force. */
-  set({ classId, instance, attribute }: CipAddress, value: Buffer, options?: ExplicitOptions): Promise<Buffer> {
+  set(
+    { classId, instance, attribute }: CipAddress,
+    value: Buffer,
+    options?: ExplicitOptions,
+  ): Promise<Buffer> {
     const data = Buffer.concat([Buffer.of(attribute), value]);
     return this.request({ service: Service.SET, classId, instance, data }, options);
   }
@@ -96,7 +121,8 @@ export class ExplicitClient {
       throw new DriveError('INVALID', `the value is longer than ${MAX_MESSAGE_BYTES} bytes`);
     }
     const accepts = (response: Buffer): boolean =>
-      response[0] === (request.service | RESPONSE_BIT) || (response[0] === ERROR_RESPONSE && !answersAllocation(response));
+      response[0] === (request.service | RESPONSE_BIT) ||
+      (response[0] === ERROR_RESPONSE && !answersAllocation(response));
     const send = async (): Promise<Buffer> => {
       const body = encodeRequest(request, await this.settledFormat());
       options.signal?.throwIfAborted();
@@ -138,7 +164,8 @@ export class ExplicitClient {
   }
 
   private manage(body: Buffer): Promise<Buffer> {
-    const accepts = ([service]: Buffer): boolean => service === (body.readUInt8(0) | RESPONSE_BIT) || service === ERROR_RESPONSE;
+    const accepts = ([service]: Buffer): boolean =>
+      service === (body.readUInt8(0) | RESPONSE_BIT) || service === ERROR_RESPONSE;
     return this.exchange({ kind: 'unconnected', body, accepts });
   }
 
@@ -148,7 +175,13 @@ export class ExplicitClient {
   ): Promise<Buffer> {
     const { xid, channel } = this;
     this.xid ^= Header.XID;
-    const manner = { xid, timeoutMs, signal, urgent: priority === 'stop', disconnected: this.connection.signal };
+    const manner = {
+      xid,
+      timeoutMs,
+      signal,
+      urgent: priority === 'stop',
+      disconnected: this.connection.signal,
+    };
     try {
       const response = await transact(channel, { ...message, ...manner });
       this.unanswered = 0;

@@ -35,7 +35,8 @@ const KINDS = new Map(
 /** Undefined for an identifier that DeviceNet forbids. */
 export function parseCanId(id: number): Identifier | undefined {
   if (id < 0x400) return { group: 1, messageId: id >> 6, macId: id & 63, kind: KINDS.get(16 + (id >> 6)) };
-  if (id < 0x600) return { group: 2, messageId: id & 7, macId: (id >> 3) & 63, kind: KINDS.get(32 + (id & 7)) };
+  if (id < 0x600)
+    return { group: 2, messageId: id & 7, macId: (id >> 3) & 63, kind: KINDS.get(32 + (id & 7)) };
   if (id < 0x7c0) return { group: 3, messageId: (id >> 6) & 7, macId: id & 63 };
   return id < 0x7f0 ? { group: 4, messageId: id & 63 } : undefined;
 }

@@ -22,10 +22,22 @@ export async function readIdentity(explicit: ExplicitClient): Promise<Identity> 
   const revision = revisions?.length === 2 ? revisions.readUInt16BE() : undefined;
   const serialNumber = await number(6, 4);
   const name = await read(7);
-  return { vendorId, deviceType, productCode, revision, serialNumber, productName: name && decodeShortString(name) };
+  return {
+    vendorId,
+    deviceType,
+    productCode,
+    revision,
+    serialNumber,
+    productName: name && decodeShortString(name),
+  };
 }
 
 /** Type 0 acts like a power cycle. Type 1, which would erase the settings, is never sent. */
 export async function resetDevice(explicit: ExplicitClient): Promise<void> {
-  await explicit.request({ service: Service.RESET, classId: ClassId.IDENTITY, instance: 1, data: Buffer.of(0) });
+  await explicit.request({
+    service: Service.RESET,
+    classId: ClassId.IDENTITY,
+    instance: 1,
+    data: Buffer.of(0),
+  });
 }

@@ -102,7 +102,9 @@ export class IoConnection {
     const timeoutMs = this.slaveTimeoutMs || watchdogMs;
     if (this.channel.clock.now() - Math.min(this.answeredMs, this.inputsMs) >= timeoutMs) {
       const remedy = 'check its power, the 24 V network supply and the cable';
-      return this.failed.emit(new DriveError('OFFLINE', `its I/O connection had no answer for ${timeoutMs} ms; ${remedy}`));
+      return this.failed.emit(
+        new DriveError('OFFLINE', `its I/O connection had no answer for ${timeoutMs} ms; ${remedy}`),
+      );
     }
     if (this.unsent) this.unanswered.push(this.unsent);
     this.unsent = undefined;
@@ -121,7 +123,8 @@ export class IoConnection {
     const options = urgent ? { urgent } : { signal: this.stale.signal };
     this.urgent = false;
     this.sentMs = this.channel.clock.now();
-    for (const data of fragmented ? fragment(outputs, FRAGMENT_BYTES) : [outputs]) this.channel.send('poll', data, options);
+    for (const data of fragmented ? fragment(outputs, FRAGMENT_BYTES) : [outputs])
+      this.channel.send('poll', data, options);
   }
 
   private onMessage({ kind, data }: Message): void {

@@ -18,9 +18,15 @@ export async function recall(slave: Slave): Promise<FoundDevice | undefined> {
   const { station } = slave;
   if (!slave.tried) {
     const onTimeout = (): DriveError => new DriveError('TIMEOUT', 'it has not answered');
-    await waitFor(slave.link, () => slave.tried, { clock: station.channel.clock, timeoutMs: FIRST_CONTACT_MS, onTimeout }).catch(ignore);
+    await waitFor(slave.link, () => slave.tried, {
+      clock: station.channel.clock,
+      timeoutMs: FIRST_CONTACT_MS,
+      onTimeout,
+    }).catch(ignore);
   }
-  return station.explicit.format ? { address: station.channel.macId, identity: slave.identity } : owned(station);
+  return station.explicit.format
+    ? { address: station.channel.macId, identity: slave.identity }
+    : owned(station);
 }
 
 /** Borrows the explicit connection of a free slave, and gives it back unless a device `wantsIt` by then. */

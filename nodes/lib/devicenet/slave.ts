@@ -6,7 +6,16 @@ import type { Identity, LinkEvent } from '../model/device';
 import type { WireState } from '../model/fieldbus';
 import { Choice } from './allocation';
 import type { Message } from './channel';
-import { ALLOCATION_INFORMATION, allocatedIo, choiceOf, establish, readShape, type IoMode, type IoSettings, type IoShape } from './connection-object';
+import {
+  ALLOCATION_INFORMATION,
+  allocatedIo,
+  choiceOf,
+  establish,
+  readShape,
+  type IoMode,
+  type IoSettings,
+  type IoShape,
+} from './connection-object';
 import { decodeMacCheck, describeNode } from './duplicate-mac';
 import type { ExplicitClient } from './explicit';
 import { readIdentity, resetDevice } from './identity';
@@ -17,8 +26,6 @@ const RETRY_MS = 500;
 const REFUSED_RETRY_MS = 2000;
 /** A slave drops an explicit connection that is idle for 10 s, however much it is polled. */
 const KEEP_ALIVE_MS = 1000;
-/** A slave is deaf for a second after each of its two address checks. */
-const DEAF_MS = 1050;
 const MAX_UNANSWERED = 6;
 const CLOSE_MS = 1500;
 
@@ -103,7 +110,9 @@ export class Slave {
   /** Arms the slave's watchdog, and resolves once the slave has answered the first `outputs`. */
   openIo(settings: IoSettings, shape: IoShape, outputs: () => Buffer): Promise<void> {
     if (this.io) return this.opening ?? Promise.resolve();
-    return (this.opening ??= this.establishIo(settings, shape, outputs).finally(() => (this.opening = undefined)));
+    return (this.opening ??= this.establishIo(settings, shape, outputs).finally(
+      () => (this.opening = undefined),
+    ));
   }
 
   private async establishIo(settings: IoSettings, shape: IoShape, outputs: () => Buffer): Promise<void> {
@@ -126,6 +135,11 @@ export class Slave {
     await io.send(outputs());
   }
 
+  requireIo(): IoConnection {
+    if (this.io) return this.io;
+    throw new DriveError('OFFLINE', 'its I/O connection has ended; send the command again once it is online');
+  }
+
   /** Outputs go on until the slave has let go, so that its watchdog cannot trip in between. */
   async closeIo(): Promise<void> {
     await this.opening?.catch(ignore);
@@ -145,6 +159,7 @@ export class Slave {
 
   async restart(): Promise<void> {
     await resetDevice(this.explicit);
+    this.station.noteStartUp();
     this.onRestart();
   }
 
@@ -168,7 +183,8 @@ export class Slave {
 
   private connectAfter(delayMs: number): void {
     this.timer?.cancel();
-    if (this.setup && this.host.wireState?.up) this.timer = this.clock.after(delayMs, () => void this.connect());
+    if (this.setup && this.host.wireState?.up)
+      this.timer = this.clock.after(Math.max(delayMs, this.station.deafForMs), () => void this.connect());
   }
 
   private async connect(): Promise<void> {
@@ -197,7 +213,10 @@ export class Slave {
 
   private onFailedSetUp(error: DriveError): void {
     if (hasCode(error, 'TIMEOUT', 'OFFLINE')) return this.lose(this.silence());
-    const reason = error.code === 'CONFIG' ? error : new DriveError('CONFIG', `it cannot be set up: ${error.message}`, error);
+    const reason =
+      error.code === 'CONFIG'
+        ? error
+        : new DriveError('CONFIG', `it cannot be set up: ${error.message}`, error);
     if (!this.explicit.format || this.io) return this.lose(reason);
     // The explicit connection stays, so that the user can mend a setting.
     this.connectAfter(REFUSED_RETRY_MS);
@@ -205,7 +224,8 @@ export class Slave {
   }
 
   private silence(): DriveError {
-    const remedy = 'check its power, its address and bit rate switches, the 24 V network supply and the cable';
+    const remedy =
+      'check its power, its address and bit rate switches, the 24 V network supply and the cable';
     return new DriveError('OFFLINE', `MAC ID ${this.station.channel.macId} does not answer; ${remedy}`);
   }
 
@@ -229,17 +249,20 @@ export class Slave {
   }
 
   private onMessage({ kind, data }: Message): void {
-    if (kind === 'response' || kind === 'poll-response' || kind === 'cos-data') this.lastHeardMs = this.clock.now();
+    if (kind === 'response' || kind === 'poll-response' || kind === 'cos-data')
+      this.lastHeardMs = this.clock.now();
     const check = kind === 'duplicate-mac' && decodeMacCheck(data);
     if (!check) return;
     if (!check.isResponse) return this.onRestart();
-    this.warning.emit(`a second node tried to take the MAC ID of this one (${describeNode(check)}); give each its own`);
+    this.warning.emit(
+      `a second node tried to take the MAC ID of this one (${describeNode(check)}); give each its own`,
+    );
   }
 
   private onRestart(): void {
     this.drop(new DriveError('OFFLINE', 'it is restarting; wait until it is online'), 'rebooted');
     this.formerIo = undefined;
-    this.connectAfter(DEAF_MS);
+    this.connectAfter(0);
     if (this.seenBefore) this.tell({ event: 'rebooted' });
   }
 
@@ -263,7 +286,8 @@ export class Slave {
   }
 
   private tell(link: LinkEvent): void {
-    const textOf = (each?: LinkEvent): string | undefined => (each?.event === 'lost' ? each.reason.message : each?.event);
+    const textOf = (each?: LinkEvent): string | undefined =>
+      each?.event === 'lost' ? each.reason.message : each?.event;
     if (textOf(link) === textOf(this.last)) return;
     this.last = link;
     this.link.emit(link);

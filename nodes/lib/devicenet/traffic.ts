@@ -2,7 +2,17 @@ import { hex } from '../core/text';
 import { formatAddress, type CipAddress } from '../dictionary/address';
 import type { CanFrame } from '../transport/can';
 import { Choice, OWNED_BY_ANOTHER } from './allocation';
-import { cipAt, decodeRequest, describeStatus, EIGHT_EIGHT, Header, RESPONSE_BIT, Service, statusOf, type BodyFormat } from './cip';
+import {
+  cipAt,
+  decodeRequest,
+  describeStatus,
+  EIGHT_EIGHT,
+  Header,
+  RESPONSE_BIT,
+  Service,
+  statusOf,
+  type BodyFormat,
+} from './cip';
 import { decodeMacCheck, describeNode } from './duplicate-mac';
 import { COUNT_MASK, FragmentType } from './fragmentation';
 import { parseCanId, type MessageKind } from './identifiers';
@@ -23,7 +33,8 @@ const SERVICES: Readonly<Record<number, string>> = {
 const FRAGMENTS = ['first', 'middle', 'last'];
 
 const bytesOf = (data: Buffer): string => [...data].map((byte) => hex(byte, 2)).join(' ');
-const withBytes = (text: string, data: Buffer, joint = ' '): string => (data.length ? text + joint + bytesOf(data) : text);
+const withBytes = (text: string, data: Buffer, joint = ' '): string =>
+  data.length ? text + joint + bytesOf(data) : text;
 const serviceName = (service: number): string => SERVICES[service] ?? `Service ${hex(service, 2)}h`;
 
 function describeRequest(body: Buffer, { format = EIGHT_EIGHT, nameOf }: Context): string {
@@ -56,7 +67,8 @@ function describeExplicit(kind: MessageKind, data: Buffer, context: Context): st
   if (header === undefined || second === undefined) return withBytes('Short explicit message', data);
   if (header & Header.FRAGMENTED) {
     const count = second & COUNT_MASK;
-    if (second >> 6 === FragmentType.ACK) return `Fragment ${count} ${data[2] ? 'refused: too much data' : 'acknowledged'}`;
+    if (second >> 6 === FragmentType.ACK)
+      return `Fragment ${count} ${data[2] ? 'refused: too much data' : 'acknowledged'}`;
     return withBytes(`Fragment ${count} (${FRAGMENTS[second >> 6]})`, data.subarray(2));
   }
   if (kind === 'response') return describeResponse(data.subarray(1));

@@ -47,7 +47,12 @@ export function transact(channel: Channel, transaction: Transaction): Promise<Bu
     };
     const onDisconnect = (): void => finish(toDriveError(disconnected.reason));
     const giveUp = (): void =>
-      finish(new DriveError('TIMEOUT', `MAC ID ${channel.macId} did not answer in time; check its power and the cable`));
+      finish(
+        new DriveError(
+          'TIMEOUT',
+          `MAC ID ${channel.macId} did not answer in time; check its power and the cable`,
+        ),
+      );
     const wait = (waitMs: number, then = giveUp): void => {
       timer?.cancel();
       timer = channel.clock.after(waitMs, then);
@@ -81,8 +86,12 @@ export function transact(channel: Channel, transaction: Transaction): Promise<Bu
       const progress = reassembler.add(piece);
       if (progress === 'discarded') return channel.count('lostFragments');
       const ack = (FragmentType.ACK << 6) | (piece.readUInt8(0) & COUNT_MASK);
-      channel.send('request', Buffer.of(header | Header.FRAGMENTED, ack, progress === 'too-long' ? TOO_MUCH_DATA : 0));
-      if (progress === 'too-long') finish(new DriveError('REJECTED', `the reply is longer than ${MAX_MESSAGE_BYTES} bytes`));
+      channel.send(
+        'request',
+        Buffer.of(header | Header.FRAGMENTED, ack, progress === 'too-long' ? TOO_MUCH_DATA : 0),
+      );
+      if (progress === 'too-long')
+        finish(new DriveError('REJECTED', `the reply is longer than ${MAX_MESSAGE_BYTES} bytes`));
       else if (Buffer.isBuffer(progress)) onResponse(progress);
       else if (progress === 'stored') wait(NEXT_FRAGMENT_MS);
     };

@@ -52,7 +52,9 @@ export class ExplicitPort {
     if (!this.outgoing) return;
     const { header, body, count } = this.outgoing;
     const later = (count + 1) * 6 >= body.length ? LAST : MIDDLE;
-    this.send(Buffer.of(header, (count ? later : FIRST) | count % 64, ...body.subarray(count * 6, count * 6 + 6)));
+    this.send(
+      Buffer.of(header, (count ? later : FIRST) | (count % 64), ...body.subarray(count * 6, count * 6 + 6)),
+    );
     this.timer = this.clock.after(ACK_WAIT_MS, () => (mayRepeat ? this.sendFragment(false) : this.close()));
   }
 

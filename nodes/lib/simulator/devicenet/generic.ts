@@ -9,7 +9,13 @@ const STORE_CLASS = 0x64;
 
 /** An I/O block whose inputs mirror its outputs. Attributes 1 to 3 of class 64h keep what is written to them. */
 export class GenericSlave implements SimulatedDrive, Application {
-  readonly identity = { vendorId: 0, deviceType: 7, productCode: 1, revision: Buffer.of(1, 1), name: 'Simulated I/O block' };
+  readonly identity = {
+    vendorId: 0,
+    deviceType: 7,
+    productCode: 1,
+    revision: Buffer.of(1, 1),
+    name: 'Simulated I/O block',
+  };
   readonly bodyFormat: number;
   readonly workMs = 1;
   readonly input: Assembly;
@@ -33,7 +39,9 @@ export class GenericSlave implements SimulatedDrive, Application {
       get: () => this.stored[place] ?? Buffer.alloc(0),
       set: (data) => void (this.stored[place] = data),
     });
-    return classId === STORE_CLASS && instance === 1 ? objectOf({ 1: slot(0), 2: slot(1), 3: slot(2) }) : undefined;
+    return classId === STORE_CLASS && instance === 1
+      ? objectOf({ 1: slot(0), 2: slot(1), 3: slot(2) })
+      : undefined;
   }
 
   produce(): Buffer {
@@ -61,7 +69,11 @@ export class GenericSlave implements SimulatedDrive, Application {
   }
 
   inspect(): Inspection {
-    return this.tally.inspection({ speedRpm: 0, faultCode: undefined, watchdogArmed: this.server.io.watchdogArmed });
+    return this.tally.inspection({
+      speedRpm: 0,
+      faultCode: undefined,
+      watchdogArmed: this.server.io.watchdogArmed,
+    });
   }
 
   close(): void {

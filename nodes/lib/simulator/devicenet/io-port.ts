@@ -1,5 +1,13 @@
 import type { Clock, Timer } from '../../core/clock';
-import { BAD_VALUE, integer, objectOf, type Application, type Assembly, type Attribute, type CipObject } from './application';
+import {
+  BAD_VALUE,
+  integer,
+  objectOf,
+  type Application,
+  type Assembly,
+  type Attribute,
+  type CipObject,
+} from './application';
 import { Connection } from './connection';
 
 export const [POLL, COS, NO_ACKS] = [0x02, 0x10, 0x40];
@@ -72,21 +80,35 @@ export class IoPort {
     const produces = { 7: integer(2, () => input.bytes), ...pathAttributes(13, input) };
     if (instance === 2) {
       const consumes = { 8: integer(2, () => output.bytes), ...pathAttributes(15, output) };
-      return this.poll?.object({ ...consumes, ...(this.choice & POLL ? produces : { 7: integer(2, () => 0) }) });
+      return this.poll?.object({
+        ...consumes,
+        ...(this.choice & POLL ? produces : { 7: integer(2, () => 0) }),
+      });
     }
-    const inhibit = integer(2, () => this.inhibitMs, (value) => void (this.inhibitMs = value));
-    return instance === 4 ? this.cos?.object({ ...produces, 8: integer(2, () => 0), 17: inhibit }) : undefined;
+    const inhibit = integer(
+      2,
+      () => this.inhibitMs,
+      (value) => void (this.inhibitMs = value),
+    );
+    return instance === 4
+      ? this.cos?.object({ ...produces, 8: integer(2, () => 0), 17: inhibit })
+      : undefined;
   }
 
   acknowledgeHandler(): CipObject | undefined {
-    const wait = integer(2, () => this.ackWaitMs, (value) => (value ? void (this.ackWaitMs = value) : BAD_VALUE));
+    const wait = integer(
+      2,
+      () => this.ackWaitMs,
+      (value) => (value ? void (this.ackWaitMs = value) : BAD_VALUE),
+    );
     return this.cos && objectOf({ 1: wait, 2: integer(1, () => 1), 3: integer(2, () => 4) });
   }
 
   onCommand(frame: Buffer): void {
     const { application, poll } = this;
     const outputs = application.output.bytes > 8 && frame.length ? this.join(frame) : frame;
-    if (!poll?.established || !outputs || (outputs.length && outputs.length !== application.output.bytes)) return;
+    if (!poll?.established || !outputs || (outputs.length && outputs.length !== application.output.bytes))
+      return;
     poll.feed();
     application.linkAlive();
     if (outputs.length) application.consume(outputs);
@@ -119,7 +141,10 @@ export class IoPort {
     if (!cos?.established) return this.scan?.cancel();
     const data = this.application.produce();
     const sinceMs = this.clock.now() - produced.atMs;
-    if (sinceMs < (data.equals(produced.data) && sinceMs < Infinity ? cos.rateMs || Infinity : this.inhibitMs)) return;
+    if (
+      sinceMs < (data.equals(produced.data) && sinceMs < Infinity ? cos.rateMs || Infinity : this.inhibitMs)
+    )
+      return;
     this.produced = { data, atMs: this.clock.now() };
     this.sendInputs(COS_DATA, data);
     this.resend?.cancel();

@@ -21,7 +21,8 @@ export class SimulatedDeviceNet implements SimulatedNetwork {
     private readonly closeWire: () => unknown,
   ) {
     port.frame.on(({ id, data, remote, extended }) => {
-      if (id >> 9 === 2 && !remote && !extended) this.slaves.get((id >> 3) & 63)?.server.receive(id & 7, data);
+      if (id >> 9 === 2 && !remote && !extended)
+        this.slaves.get((id >> 3) & 63)?.server.receive(id & 7, data);
     });
     port.open();
   }
@@ -34,7 +35,10 @@ export class SimulatedDeviceNet implements SimulatedNetwork {
   add({ profile, address: macId, options = {} }: SimulatedDriveSettings): SimulatedDrive {
     const Simulator = SIMULATORS.get(profile);
     if (!Simulator) {
-      throw new DriveError('CONFIG', `DeviceNet has no simulated ${profile}; use one of ${[...SIMULATORS.keys()].join(', ')}`);
+      throw new DriveError(
+        'CONFIG',
+        `DeviceNet has no simulated ${profile}; use one of ${[...SIMULATORS.keys()].join(', ')}`,
+      );
     }
     const send = (frame: CanFrame): void => void this.port.send(frame);
     const slave = new Simulator({ clock: this.clock, macId, send }, options);

@@ -38,7 +38,8 @@ export class CardAssemblies {
       const instance = instances.find((each) => each === inverter.get(code)) ?? instances[0] ?? 0;
       return { instance, bytes: instance >= 102 ? 8 : 4 };
     };
-    const assigned = (first: number): number[] => [0, 1, 2, 3].map((slot) => inverter.get(`o${first + slot}`));
+    const assigned = (first: number): number[] =>
+      [0, 1, 2, 3].map((slot) => inverter.get(`o${first + slot}`));
     this.output = chosen('o31', OUTPUT_INSTANCES);
     this.input = chosen('o32', INPUT_INSTANCES);
     this.monitored = assigned(48);
@@ -60,7 +61,8 @@ export class CardAssemblies {
       card.command(first & ~ACCESS_BITS);
       return instance === 104 ? this.access(first & ACCESS_BITS, code, value) : undefined;
     }
-    if (instance === 21) Object.assign(inverter.claims, { run: Boolean(first & 0x20), speed: Boolean(first & 0x40) });
+    if (instance === 21)
+      Object.assign(inverter.claims, { run: Boolean(first & 0x20), speed: Boolean(first & 0x40) });
     inverter.operate(inverter.get('S06') & (~RUN_BITS | first));
     card.setSpeedReference(second);
     card.command((first & (instance === 21 ? RUN_BITS : Command.FWD)) | (first & 0x04 ? Command.RST : 0));
@@ -84,7 +86,13 @@ export class CardAssemblies {
         return wordsToBytes([inverter.get('M14') | flags, monitors()[0] ?? 0, reply.code, reply.data]);
       }
       default: {
-        const flags = [inverter.direction < 0, card.ready, inverter.runFromBus, inverter.speedFromBus, inverter.atReference];
+        const flags = [
+          inverter.direction < 0,
+          card.ready,
+          inverter.runFromBus,
+          inverter.speedFromBus,
+          inverter.atReference,
+        ];
         const extended = flags.reduce((bits, on, place) => bits | (Number(on) << (3 + place)), basic);
         return wordsToBytes([extended | (card.driveState << 8), card.speedActual]);
       }

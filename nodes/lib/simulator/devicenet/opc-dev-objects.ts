@@ -1,7 +1,15 @@
 import { functionCode, isGroup } from '../fuji/function-codes';
 import { Command, type Refusal as InverterRefusal } from '../fuji/inverter';
 import { round } from '../motor';
-import { integer, objectOf, OUT_OF_RANGE, READ_ONLY, Refusal, type Attribute, type CipObject } from './application';
+import {
+  integer,
+  objectOf,
+  OUT_OF_RANGE,
+  READ_ONLY,
+  Refusal,
+  type Attribute,
+  type CipObject,
+} from './application';
 import { toSigned, type CardState } from './opc-dev-state';
 
 /** The additional codes of general code 1Fh, from tables 7.3 and 8.1. */
@@ -26,7 +34,11 @@ function judged(refusal: InverterRefusal | undefined): Refusal | undefined {
 }
 
 function flag(get: () => number | boolean, set: (on: boolean) => void): Attribute {
-  return integer(1, () => Boolean(get()), (value) => (value > 1 ? OUT_OF_RANGE : void set(value === 1)));
+  return integer(
+    1,
+    () => Boolean(get()),
+    (value) => (value > 1 ? OUT_OF_RANGE : void set(value === 1)),
+  );
 }
 
 function claim({ inverter }: CardState, source: 'run' | 'speed'): Attribute {
@@ -44,14 +56,21 @@ function motorData(card: CardState): CipObject {
   const perAmpereWord = (): number => 10 / 2 ** card.scales.current;
   const perVoltWord = (): number => 2 ** -card.scales.voltage;
   const scaled = (code: string, step: () => number): Attribute =>
-    integer(2, () => round(inverter.get(code) / step()), (value) => judged(inverter.set(code, value * step())));
+    integer(
+      2,
+      () => round(inverter.get(code) / step()),
+      (value) => judged(inverter.set(code, value * step())),
+    );
   return objectOf({ 3: integer(1, () => 7), 6: scaled('P03', perAmpereWord), 7: scaled('F05', perVoltWord) });
 }
 
 function controlSupervisor(card: CardState): CipObject {
   const { inverter } = card;
   const commandBit = (bit: number): Attribute =>
-    flag(() => inverter.get('S06') & bit, (on) => card.command(on ? bit : 0, bit));
+    flag(
+      () => inverter.get('S06') & bit,
+      (on) => card.command(on ? bit : 0, bit),
+    );
   const setFaultMode = (value: number): Refusal | undefined => {
     const row = FAULT_MODES.find(([mode]) => mode === value);
     return row ? judged(inverter.set('o27', row[1])) : OUT_OF_RANGE;
@@ -68,7 +87,11 @@ function controlSupervisor(card: CardState): CipObject {
     0x0b: integer(1, () => 0),
     0x0c: commandBit(Command.RST),
     0x0f: integer(1, () => inverter.runFromBus),
-    0x10: integer(1, () => FAULT_MODES.find(([, o27]) => o27 === inverter.get('o27'))?.[0] ?? 100, setFaultMode),
+    0x10: integer(
+      1,
+      () => FAULT_MODES.find(([, o27]) => o27 === inverter.get('o27'))?.[0] ?? 100,
+      setFaultMode,
+    ),
   });
 }
 
@@ -81,7 +104,9 @@ function acDcDrive(card: CardState): CipObject {
   };
   const limit = (code: string): Attribute => {
     const set = (value: number): Refusal | undefined =>
-      value > 0x7fff ? OUT_OF_RANGE : judged(inverter.set(code, (value / 2 ** card.scales.speed / inverter.rpmPerHz) * 10));
+      value > 0x7fff
+        ? OUT_OF_RANGE
+        : judged(inverter.set(code, (value / 2 ** card.scales.speed / inverter.rpmPerHz) * 10));
     return integer(2, () => card.toSpeedWord((inverter.get(code) / 10) * inverter.rpmPerHz), set);
   };
   const scale = (name: keyof CardState['scales']): Attribute => {
@@ -95,7 +120,11 @@ function acDcDrive(card: CardState): CipObject {
     0x04: claim(card, 'speed'),
     0x06: integer(1, () => 0),
     0x07: integer(2, () => card.speedActual),
-    0x08: integer(2, () => card.toSpeedWord(inverter.referenceRpm), (value) => void card.setSpeedReference(value)),
+    0x08: integer(
+      2,
+      () => card.toSpeedWord(inverter.referenceRpm),
+      (value) => void card.setSpeedReference(value),
+    ),
     0x09: integer(2, () => round(tenthsOfAmpere() * 2 ** card.scales.current)),
     0x11: integer(2, () => round(inverter.outputVolts * 2 ** card.scales.voltage)),
     0x12: ramp('F07'),
@@ -124,7 +153,11 @@ function functionCodeGroup(card: CardState, group: number): CipObject {
 
 /** The objects of section 8.2. */
 export function cardObjects(card: CardState): (classId: number, instance: number) => CipObject | undefined {
-  const classes: Readonly<Record<number, CipObject>> = { 0x28: motorData(card), 0x29: controlSupervisor(card), 0x2a: acDcDrive(card) };
+  const classes: Readonly<Record<number, CipObject>> = {
+    0x28: motorData(card),
+    0x29: controlSupervisor(card),
+    0x2a: acDcDrive(card),
+  };
   return (classId, instance) => {
     if (classId === 0x64) return isGroup(instance) ? functionCodeGroup(card, instance) : undefined;
     return instance === 1 ? classes[classId] : undefined;

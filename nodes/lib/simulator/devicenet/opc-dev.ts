@@ -32,16 +32,24 @@ function commissioning(options: Options): Record<string, number> {
   const o31 = instance('Simulated output assembly', options.simulatedOutput, OUTPUT_INSTANCES);
   const o32 = instance('Simulated input assembly', options.simulatedInput, INPUT_INSTANCES);
   const settings: Record<string, number> = { o31: o31 === 21 ? 0 : o31, o32: o32 === 71 ? 0 : o32 };
-  for (const [name, code] of Object.entries({ ...ASSIGNMENTS[o31], ...ASSIGNMENTS[o32] })) settings[name] = functionCode(code);
+  for (const [name, code] of Object.entries({ ...ASSIGNMENTS[o31], ...ASSIGNMENTS[o32] }))
+    settings[name] = functionCode(code);
   for (const [name, input] of Object.entries(options)) {
-    if (/^[A-Za-z]\d{2,3}$/.test(name) && !isBlank(input)) settings[name] = readNumber(name, input, { min: 0, max: 0xffff });
+    if (/^[A-Za-z]\d{2,3}$/.test(name) && !isBlank(input))
+      settings[name] = readNumber(name, input, { min: 0, max: 0xffff });
   }
   return settings;
 }
 
 /** A FRENIC inverter with an OPC-DEV card. */
 export class OpcDev implements SimulatedDrive, Application {
-  readonly identity = { vendorId: 319, deviceType: 2, productCode: 0x2405, revision: Buffer.of(1, 10), name: 'OPC-DEV' };
+  readonly identity = {
+    vendorId: 319,
+    deviceType: 2,
+    productCode: 0x2405,
+    revision: Buffer.of(1, 10),
+    name: 'OPC-DEV',
+  };
   readonly bodyFormat: number;
   readonly workMs = 3;
   readonly inverter: FujiInverter;
@@ -56,7 +64,11 @@ export class OpcDev implements SimulatedDrive, Application {
   ) {
     this.bodyFormat = readNumber('bodyFormat', options.bodyFormat, { min: 0, max: 3, default: 0 });
     const reactionOf = (o27: number): LinkReaction => OWN_REACTIONS[o27] ?? usualReaction(o27);
-    this.inverter = new FujiInverter(wiring.clock, { commissioning: commissioning(options), reactionOf, moreAlarms: MORE_ALARMS });
+    this.inverter = new FujiInverter(wiring.clock, {
+      commissioning: commissioning(options),
+      reactionOf,
+      moreAlarms: MORE_ALARMS,
+    });
     this.state = new CardState(this.inverter, () => this.server.io.established);
     this.object = cardObjects(this.state);
     this.assemblies = new CardAssemblies(this.state, wiring.clock);

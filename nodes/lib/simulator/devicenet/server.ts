@@ -1,7 +1,21 @@
 import type { Clock, Timer } from '../../core/clock';
 import type { CanFrame } from '../../transport/can';
 import { Cable } from '../cable';
-import { integer, littleEndian, NO_ATTRIBUTE, NO_OBJECT, NO_SERVICE, objectOf, OUT_OF_RANGE, READ_ONLY, Refusal, TOO_LITTLE, TOO_MUCH, type Application, type CipObject } from './application';
+import {
+  integer,
+  littleEndian,
+  NO_ATTRIBUTE,
+  NO_OBJECT,
+  NO_SERVICE,
+  objectOf,
+  OUT_OF_RANGE,
+  READ_ONLY,
+  Refusal,
+  TOO_LITTLE,
+  TOO_MUCH,
+  type Application,
+  type CipObject,
+} from './application';
 import { Connection } from './connection';
 import { ExplicitPort } from './explicit-port';
 import { COS, IoPort, NO_ACKS, POLL } from './io-port';
@@ -52,7 +66,11 @@ export class Server {
     if (data.length < 2) return;
     if (messageId === UNCONNECTED && header < 0x80) {
       const manages = (service === ALLOCATE || service === RELEASE) && data[2] === 3 && data[3] === 1;
-      return this.answer(header, service, manages ? this.manage(header, service, data.subarray(4)) : new Refusal(0x02, 0x03));
+      return this.answer(
+        header,
+        service,
+        manages ? this.manage(header, service, data.subarray(4)) : new Refusal(0x02, 0x03),
+      );
     }
     if (messageId !== REQUEST || !this.explicit || (header & 0x3f) !== this.master) return;
     this.explicit.feed();
@@ -113,13 +131,16 @@ export class Server {
   /** Replies keep their order, however late some are. */
   private answer(header: number, service: number, outcome: Buffer | Refusal): void {
     const refused = outcome instanceof Refusal;
-    const body = refused ? Buffer.of(0x94, outcome.general, outcome.additional) : Buffer.of(service | 0x80, ...outcome);
+    const body = refused
+      ? Buffer.of(0x94, outcome.general, outcome.additional)
+      : Buffer.of(service | 0x80, ...outcome);
     const reply = (): void => {
       this.port.respond(header, body);
       if (service === RESET && !refused) this.restart();
     };
     this.replies = [...this.replies.slice(1 - MAX_LATE_REPLIES), reply];
-    const sendInOrder = (): void => this.replies.splice(0, this.replies.indexOf(reply) + 1).forEach((each) => each());
+    const sendInOrder = (): void =>
+      this.replies.splice(0, this.replies.indexOf(reply) + 1).forEach((each) => each());
     this.cable.reply(sendInOrder, this.application.workMs);
   }
 
@@ -172,7 +193,8 @@ export class Server {
     const object = this.object(classId, body.readUIntLE(1 + classBytes, instanceBytes));
     const data = body.subarray(1 + classBytes + instanceBytes);
     if (!object) return NO_OBJECT;
-    if (classId === 3 && (service === ALLOCATE || service === RELEASE)) return this.manage(header, service, data);
+    if (classId === 3 && (service === ALLOCATE || service === RELEASE))
+      return this.manage(header, service, data);
     if (classId === 1 && service === RESET) return data[0] ? OUT_OF_RANGE : NOTHING;
     if (service !== GET && service !== SET) return NO_SERVICE;
     if (data.length === 0) return TOO_LITTLE;
@@ -185,10 +207,14 @@ export class Server {
   private object(classId: number, instance: number): CipObject | undefined {
     const { application } = this;
     if (classId === 5) return instance === 1 ? this.explicit?.object({}) : this.io.connectionObject(instance);
-    if (classId === 4 && instance === application.input.instance) return objectOf({ 3: { get: () => application.produce() } });
+    if (classId === 4 && instance === application.input.instance)
+      return objectOf({ 3: { get: () => application.produce() } });
     if (classId === 0x2b && instance === 1) return this.io.acknowledgeHandler();
     if (classId === 3 && instance === 1) {
-      return objectOf({ 1: integer(1, () => this.wiring.macId), 5: { get: () => Buffer.of(this.choice, this.master ?? 0xff) } });
+      return objectOf({
+        1: integer(1, () => this.wiring.macId),
+        5: { get: () => Buffer.of(this.choice, this.master ?? 0xff) },
+      });
     }
     if (classId !== 1 || instance !== 1) return application.object(classId, instance);
     const { vendorId, deviceType, productCode, revision, name } = application.identity;

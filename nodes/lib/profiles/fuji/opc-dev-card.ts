@@ -1,0 +1,113 @@
+import { DriveError, hasCode } from '../../core/errors';
+import type { RequestOptions } from '../../core/request-queue';
+import { Signal } from '../../core/signal';
+import { readAttribute, writeAttribute } from '../../devicenet/attributes';
+import { unlessRefused } from '../../devicenet/cip';
+import type { Slave } from '../../devicenet/slave';
+import { DataType, decodeValue, encodeValue } from '../../dictionary/data-types';
+import { labelOf, type Parameter } from '../../dictionary/parameter';
+import type { Objects } from '../cia402/object-access';
+import { inCardWords } from './opc-dev-errors';
+import { codes, dictionaryOf, SCALE_OF_UNIT } from './opc-dev-objects';
+
+/** S01 and M06 give this at F03. */
+const PER_UNIT = 20_000;
+const SCALE_CODES = Object.values(SCALE_OF_UNIT).map(({ code }) => code);
+/** Writing one of these can change what `refresh` reads. */
+const FACT_CODES = new Set([...SCALE_CODES, ...'F03 F15 F16 P01 H03 LowSpdLimit HighSpdLimit'.split(' ')]);
+
+export function numberOf({ dataType = DataType.UNSIGNED16 }: Parameter, data: Buffer): number {
+  return Number(decodeValue(dataType, data));
+}
+
+export function changesFacts({ code }: Parameter): boolean {
+  return code !== undefined && FACT_CODES.has(code);
+}
+
+/** The card by explicit messages: its numbers, and the scales and limits that give them meaning. */
+export class Card {
+  readonly rescaled = new Signal();
+  dictionary = dictionaryOf();
+  /** At F03. 0 while unknown. */
+  fullRpm = 0;
+  rpmPerHz = 0;
+  limitsRpm = { min: 0, max: 0 };
+  private exponents: Record<string, number> = {};
+
+  constructor(readonly slave: Slave) {}
+
+  at(options: RequestOptions): Objects {
+    const { explicit } = this.slave;
+    const named = (parameter: Parameter) => (error: unknown) => {
+      throw hasCode(error, 'REJECTED') && !options.signal?.aborted ? error.about(labelOf(parameter)) : error;
+    };
+    const read = async (parameter: Parameter): Promise<number> =>
+      numberOf(
+        parameter,
+        await readAttribute(explicit, parameter, options).catch(inCardWords).catch(named(parameter)),
+      );
+    const readOptional = async (parameter: Parameter): Promise<number | undefined> => {
+      const value = await read(parameter).catch(unlessRefused);
+      options.signal?.throwIfAborted();
+      return value;
+    };
+    return {
+      read,
+      readOptional,
+      has: async (parameter) => (await readOptional(parameter)) !== undefined,
+      async write(parameter, value) {
+        const data = encodeValue(parameter.dataType ?? DataType.UNSIGNED16, value);
+        await writeAttribute(explicit, parameter, data, options).catch(inCardWords).catch(named(parameter));
+      },
+    };
+  }
+
+  async refresh(signal?: AbortSignal): Promise<void> {
+    const objects = this.at({ priority: 'command', signal });
+    const exponents: Record<string, number> = {};
+    for (const [unit, scale] of Object.entries(SCALE_OF_UNIT))
+      exponents[unit] = (await objects.readOptional(scale)) ?? 0;
+    const poles = await objects.readOptional(codes.get('P01'));
+    const rpmPerHz = poles ? 120 / poles : 0;
+    const rpmOf = async (code: string): Promise<number | undefined> => {
+      const tenths = await objects.readOptional(codes.get(code));
+      return tenths === undefined ? undefined : (tenths * rpmPerHz) / 10;
+    };
+    const fullRpm = (await rpmOf('F03')) ?? 0;
+    this.limitsRpm = {
+      min: (await rpmOf('F16')) ?? 0,
+      max: Math.min(fullRpm, (await rpmOf('F15')) ?? fullRpm),
+    };
+    this.fullRpm = fullRpm;
+    this.rpmPerHz = rpmPerHz;
+    if (JSON.stringify(exponents) === JSON.stringify(this.exponents)) return;
+    this.exponents = exponents;
+    this.dictionary = dictionaryOf(exponents);
+    this.rescaled.emit();
+  }
+
+  /** The parameter with the scale that is in force. */
+  scaled(parameter: Parameter): Parameter {
+    return this.dictionary.at(parameter.address) ?? parameter;
+  }
+
+  /** Units for one count. */
+  stepOf(parameter: Parameter): number {
+    return this.scaled(parameter).scale ?? 1;
+  }
+
+  /** For any parameter that holds a speed. */
+  rpmPerCount(parameter: Parameter): number {
+    if (parameter.unit === '%') return this.fullRpm / PER_UNIT;
+    return this.stepOf(parameter) * (parameter.unit === 'Hz' ? this.rpmPerHz : 1);
+  }
+
+  countsOf(parameter: Parameter, rpm: number): number {
+    const counts = rpm && Math.round(rpm / this.rpmPerCount(parameter));
+    if (Math.abs(counts) <= 0x7fff) return counts;
+    throw new DriveError(
+      'INVALID',
+      `${rpm} rpm does not fit in ${labelOf(parameter)}; check F03, P01 and SpeedScale`,
+    );
+  }
+}

@@ -1,0 +1,133 @@
+import { sleep, type Clock } from '../../core/clock';
+import { DriveError, ignore } from '../../core/errors';
+import type { Source } from '../../core/signal';
+import type { Abilities, Demand, Feedback, Motion, Ramps } from '../../model/motion';
+import type { Card } from './opc-dev-card';
+import { readinessProblem, sourceProblem } from './opc-dev-checks';
+import { ATTRIBUTES as A, codes } from './opc-dev-objects';
+import type { Outputs } from './opc-dev-outputs';
+import type { IoLink } from './opc-dev-link';
+import { RunWord } from './words';
+
+/** Er5. */
+export const LINK_ALARM = 35;
+/** Long enough for the inverter, which is behind the card, to see a bit. */
+const HOLD_MS = 60;
+
+function speedOf(demand: Demand): number {
+  if ('speedRpm' in demand) return demand.speedRpm;
+  throw new DriveError('UNSUPPORTED', 'it has no torque mode; send a speed');
+}
+
+export class OpcDevMotion implements Motion {
+  /** From `arm` until `disarm`. */
+  armed = false;
+
+  constructor(
+    private readonly card: Card,
+    private readonly outputs: Outputs,
+    private readonly link: IoLink,
+    readonly feedback: Source<Feedback>,
+    private readonly clock: Clock,
+  ) {}
+
+  abilities(): Abilities {
+    const { card, outputs } = this;
+    const { output, input } = this.link.pairing ?? {};
+    const maxSpeedRpm = Math.min(card.limitsRpm.max, 0x7fff * card.rpmPerCount(outputs.speedCommand));
+    const forwardOnly = output?.instance === 20 || input?.instance === 70;
+    return {
+      maxSpeedRpm,
+      noSpeedReason: maxSpeedRpm ? undefined : 'its speed limit is 0; check F03, F15 and P01',
+      minSpeedRpm: card.limitsRpm.min,
+      rpmPerHz: card.rpmPerHz || undefined,
+      noReverseReason: forwardOnly
+        ? 'assemblies 20 and 70 have no reverse; set o31 and o32 to 0, then restart the inverter'
+        : undefined,
+      rampSeconds: { min: card.stepOf(A.accelTime) / 1000, max: (0xffff * card.stepOf(A.accelTime)) / 1000 },
+      stops: ['ramp'],
+    };
+  }
+
+  async arm(signal: AbortSignal): Promise<void> {
+    const { card, outputs } = this;
+    const objects = card.at({ priority: 'command', signal });
+    const unready = await readinessProblem(objects);
+    if (unready) throw new DriveError('REJECTED', unready);
+    await card.refresh(signal);
+    const asks = outputs.carries(A.netCtrl);
+    let problem = asks ? undefined : await sourceProblem(objects, false);
+    if (!problem) {
+      await this.link.open(signal);
+      this.armed = true;
+    }
+    if (asks) {
+      await outputs.claimSources();
+      if (await sourceProblem(objects, true)) {
+        await sleep(this.clock, HOLD_MS, signal);
+        problem = await sourceProblem(objects, true);
+      }
+    }
+    if (problem) throw new DriveError('REJECTED', `it ignores commands from the bus: ${problem}`);
+  }
+
+  async start(demand: Demand, signal: AbortSignal): Promise<void> {
+    await this.outputs.setSpeed(speedOf(demand), true, signal);
+  }
+
+  async setDemand(demand: Demand, signal: AbortSignal): Promise<void> {
+    await this.outputs.setSpeed(speedOf(demand), false, signal);
+  }
+
+  /** They are F07 and F08, which the inverter may store, so an equal value is not written again. */
+  async setRamps({ accelSeconds, decelSeconds }: Ramps, signal: AbortSignal): Promise<void> {
+    const objects = this.card.at({ priority: 'command', signal });
+    for (const [ramp, seconds] of [
+      [A.accelTime, accelSeconds],
+      [A.decelTime, decelSeconds],
+    ] as const) {
+      if (seconds === undefined) continue;
+      // The inverter keeps three digits.
+      const kept = (counts: number): string => (counts * this.card.stepOf(ramp)).toPrecision(3);
+      const counts = Math.round((seconds * 1000) / this.card.stepOf(ramp));
+      if (kept(await objects.read(ramp)) !== kept(counts)) await objects.write(ramp, counts);
+    }
+  }
+
+  stop(): Promise<void> {
+    return this.outputs.stop();
+  }
+
+  withdraw(): void {
+    this.outputs.stop().catch(ignore);
+  }
+
+  async reset(signal: AbortSignal): Promise<void> {
+    const { card, outputs } = this;
+    await outputs.setControl(RunWord.run | RunWord.reset, 0, signal);
+    const objects = card.at({ priority: 'command', signal });
+    // Er5 can be reset only while the NS LED is green, which takes an I/O connection.
+    const needsIo =
+      !card.slave.io &&
+      (await objects.read(A.faulted)) &&
+      (await objects.read(codes.get('M16'))) === LINK_ALARM;
+    if (needsIo) await this.link.open(signal, true);
+    try {
+      await outputs.setControl(RunWord.reset, RunWord.reset, signal);
+      await sleep(this.clock, HOLD_MS, signal);
+    } finally {
+      await outputs.setControl(RunWord.reset, 0).catch(ignore);
+      if (needsIo) await card.slave.closeIo().catch(ignore);
+    }
+  }
+
+  async disarm(): Promise<void> {
+    await this.card.slave.closeIo();
+    this.armed = false;
+  }
+
+  async explain(): Promise<string | undefined> {
+    const objects = this.card.at({ priority: 'command' });
+    return (await readinessProblem(objects)) ?? sourceProblem(objects, this.outputs.carries(A.netCtrl));
+  }
+}
