@@ -5,6 +5,8 @@ import { findConfigNode, type BusNode, type DeviceNode } from '../runtime/config
 /** One request from the editor. Nothing in it is checked yet. */
 export interface Call {
   RED: NodeAPI;
+  /** The route needs `drives.write`, so the user has it. */
+  mayWrite: boolean;
   /** From the path and the query. */
   params: Readonly<Record<string, unknown>>;
   body: Readonly<Record<string, unknown>>;

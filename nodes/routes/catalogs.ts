@@ -9,8 +9,8 @@ import { findField } from '../lib/drive/process-fields';
 import { findProfile, readDeviceSettings, readProtocol } from '../lib/engine/settings';
 import type { Outline } from '../lib/model/profile';
 import { loadCatalog } from '../lib/profiles';
-import { findConfigNode } from '../runtime/config-nodes';
 import { textsIn, type Call } from './call';
+import { descriptionFor } from './device-files';
 import { envName, fillEnv } from './env';
 import type { CatalogView, FieldView, OutlineView, Resolved } from './views';
 
@@ -24,7 +24,8 @@ export async function catalog({ params }: Call): Promise<CatalogView> {
   };
 }
 
-async function outlineFor({ RED, body }: Call): Promise<Outline> {
+async function outlineFor(call: Call): Promise<Outline> {
+  const { body } = call;
   const given = isRecord(body.device) ? body.device : {};
   if (envName(body.protocol) ?? envName(given.profile)) {
     throw new DriveError(
@@ -39,7 +40,7 @@ async function outlineFor({ RED, body }: Call): Promise<Outline> {
   const address = parseNumber(device.address) ?? NaN;
   // The lists are wanted before the address is typed.
   if (!(Number.isInteger(address) && address >= min && address <= max)) device.address = Math.max(min, 1);
-  const description = findConfigNode(RED, 'drive-eds', device.eds)?.describe(device);
+  const description = descriptionFor(call, device);
   return findProfile(catalog, device.profile).outline(readDeviceSettings(device, catalog, description));
 }
 

@@ -5,20 +5,32 @@ import { isRecord } from '../lib/core/text';
 import { NotDeployed, type Call } from './call';
 
 type Handler = (call: Call) => Promise<unknown>;
+type Permission = 'read' | 'write';
+type Route = [method: 'get' | 'post', path: string, needs: Permission, Handler];
 
 // Each is loaded by its first request, so a Node-RED whose editor is never opened does not pay for them.
 const catalogs = () => import('./catalogs');
+const deviceFiles = () => import('./device-files');
 const ports = () => import('./ports');
 const buses = () => import('./buses');
 const devices = () => import('./devices');
 const scan = () => import('./scan');
 const traffic = () => import('./traffic');
 
+/** These may come with a device file. Only their `write` form reads one from a path on the server. */
+function previews(prefix: string, needs: Permission): Route[] {
+  return [
+    ['post', `${prefix}outline`, needs, async (call) => (await catalogs()).outline(call)],
+    ['post', `${prefix}resolve`, needs, async (call) => (await catalogs()).resolve(call)],
+    ['post', `${prefix}device-file`, needs, async (call) => (await deviceFiles()).summary(call)],
+  ];
+}
+
 /** Whatever changes a drive, or talks to one that the flow does not know, needs `drives.write`. */
-export const ROUTES: readonly [method: 'get' | 'post', path: string, needs: 'read' | 'write', Handler][] = [
+export const ROUTES: readonly Route[] = [
   ['get', 'catalogs/:protocol', 'read', async (call) => (await catalogs()).catalog(call)],
-  ['post', 'outline', 'read', async (call) => (await catalogs()).outline(call)],
-  ['post', 'resolve', 'read', async (call) => (await catalogs()).resolve(call)],
+  ...previews('', 'read'),
+  ...previews('server-file/', 'write'),
   ['get', 'ports/:kind', 'read', async (call) => (await ports()).listPorts(call)],
   ['get', 'buses/:id/health', 'read', async (call) => (await buses()).health(call)],
   ['get', 'buses/:id/traffic', 'read', async (call) => (await traffic()).traffic(call)],
@@ -33,7 +45,12 @@ export const ROUTES: readonly [method: 'get' | 'post', path: string, needs: 'rea
   ['post', 'scan', 'write', async (call) => (await scan()).scanDraft(call)],
 ];
 
-async function answer(RED: NodeAPI, handler: Handler, request: Request, response: Response): Promise<void> {
+async function answer(
+  RED: NodeAPI,
+  [, , needs, handler]: Route,
+  request: Request,
+  response: Response,
+): Promise<void> {
   response.set({ 'Cache-Control': 'no-store', 'X-Content-Type-Options': 'nosniff' });
   // A page from another site can post a form to an editor that has no password, but it cannot post JSON.
   if (request.method === 'POST' && !request.is('json')) {
@@ -43,7 +60,9 @@ async function answer(RED: NodeAPI, handler: Handler, request: Request, response
   try {
     const body: unknown = request.body;
     const params = { ...request.query, ...request.params };
-    response.json(await handler({ RED, params, body: isRecord(body) ? body : {} }));
+    response.json(
+      await handler({ RED, mayWrite: needs === 'write', params, body: isRecord(body) ? body : {} }),
+    );
   } catch (error) {
     if (error instanceof NotDeployed) {
       response.status(404).json({ code: 'NOT_DEPLOYED', message: error.message });
@@ -55,12 +74,13 @@ async function answer(RED: NodeAPI, handler: Handler, request: Request, response
 }
 
 export function registerRoutes(RED: NodeAPI): void {
-  for (const [method, path, needs, handler] of ROUTES) {
+  for (const route of ROUTES) {
+    const [method, path, needs] = route;
     RED.httpAdmin[method](
       `/drives/${path}`,
       RED.auth.needsPermission(`drives.${needs}`),
       (request, response) => {
-        void answer(RED, handler, request, response);
+        void answer(RED, route, request, response);
       },
     );
   }

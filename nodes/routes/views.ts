@@ -1,4 +1,5 @@
 // What the routes send to the editor.
+import type { DeviceFile } from '../lib/dictionary/files/device-file';
 import type { ListedParameter, Reading } from '../lib/drive/parameters';
 import type { HealthReport } from '../lib/engine/api';
 import type { Catalog, ProfileInfo } from '../lib/model/profile';
@@ -25,6 +26,8 @@ export interface OutlineView {
 
 /** `key` is a field's key, or a parameter's address. */
 export type Resolved = { name: string; key: string; label: string } | { name: string; problem: string };
+
+export type DeviceFileView = Pick<DeviceFile, 'format' | 'products' | 'warnings'>;
 
 export interface PortView {
   port: string;

@@ -1,6 +1,6 @@
 import type { OutlineView, ParameterView, Resolved } from '../../routes/views';
+import { askWithFile } from './device-file';
 import { nodeById, type Properties } from './red';
-import { ask } from './server';
 import { t } from './words';
 
 let latest: { request: string; outline: Promise<OutlineView> } | undefined;
@@ -12,12 +12,24 @@ function requestFor(device: Properties | undefined): object {
   return { protocol: bus.protocol, device: { address, profile, options, watchOnly, eds } };
 }
 
+/** The server has the file of a deployed drive-eds node already. */
+function editedFile(device: Properties | undefined): Properties | undefined {
+  const eds = nodeById(device?.eds);
+  return eds?.changed ? eds : undefined;
+}
+
+/** Changes with the settings of the device's file. */
+export function fileKey(device: Properties | undefined): unknown {
+  const eds = nodeById(device?.eds);
+  return eds && [eds.id, eds.file, eds.content, eds.product];
+}
+
 /** What a device offers, from settings that need not be deployed or even saved. */
 export async function outlineOf(device: Properties | undefined): Promise<OutlineView> {
   const body = requestFor(device);
-  const request = JSON.stringify(body);
+  const request = JSON.stringify([body, fileKey(device)]);
   if (latest?.request !== request) {
-    const outline = ask<OutlineView>('outline', body);
+    const outline = askWithFile<OutlineView>('outline', body, editedFile(device));
     latest = { request, outline };
     outline.catch(() => (latest = undefined));
   }
@@ -30,7 +42,7 @@ export async function resolveNames(
   names: readonly string[],
   among?: 'inputs' | 'outputs',
 ): Promise<Resolved[]> {
-  return ask<Resolved[]>('resolve', { ...requestFor(device), names, among });
+  return askWithFile<Resolved[]>('resolve', { ...requestFor(device), names, among }, editedFile(device));
 }
 
 /** All that a parameter can be searched by, an index also as manuals print it. */

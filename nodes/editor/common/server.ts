@@ -7,6 +7,7 @@ const TIMEOUT_MS = 180_000;
 function explain({ status, responseJSON }: JQuery.jqXHR): Error {
   const body: unknown = responseJSON;
   if (status === 401) return new Error(t('common.notAllowed'));
+  if (status === 413) return new Error(t('drive-eds.large'));
   if (isRecord(body) && body.code === 'NOT_DEPLOYED') return new Error(t('common.notDeployed'));
   return new Error((isRecord(body) && textOf(body.message)) || t('common.noServer'));
 }

@@ -16,13 +16,32 @@ const LEADING_WORDS = {
   noAlarm: 'no alarm',
   receiving: 'receiving',
   dropped: 'dropped',
+  identifying: 'identifying',
+  reading: 'reading',
+  comparing: 'comparing',
+  writing: 'writing',
+  verifying: 'verifying',
+  backedUp: 'backed up',
+  noDifference: 'no difference',
+  differences: 'differences',
+  dryRun: 'dry run',
+  restored: 'restored',
+  backupFailed: 'backup failed',
+  compareFailed: 'compare failed',
+  restoreFailed: 'restore failed',
 };
 
 /** Translates a leading word that stands alone, or before a number or a comma, and so starts no sentence. */
 export function statusText(text: string): string {
   for (const [key, words] of Object.entries(LEADING_WORDS)) {
     const rest = text.slice(words.length);
-    if (text.startsWith(words) && /^($|,| -?\d)/.test(rest)) return t(`status.${key}`) + rest;
+    if (text.startsWith(words) && /^($|,| -?\d)/.test(rest))
+      return (
+        t(`status.${key}`) +
+        rest.replace(/(?<=\d )(to write|unread)$/, (tail) =>
+          t(`status.${tail === 'unread' ? tail : 'toWrite'}`),
+        )
+      );
   }
   return text;
 }

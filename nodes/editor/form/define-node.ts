@@ -86,7 +86,7 @@ function register(spec: NodeSpec, idPrefix: string, definition: object): void {
     },
     oneditprepare(this: EditorNode) {
       for (const [key] of installed) {
-        const picker = document.getElementById(`${idPrefix}-${key}`)?.parentElement;
+        const picker = document.querySelector(`select#${idPrefix}-${key}`)?.parentElement;
         if (!picker) continue;
         picker.style.width = '100%';
         pickers.set(key, picker);

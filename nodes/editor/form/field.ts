@@ -6,6 +6,8 @@ export interface Slot {
   id: string;
   get(): unknown;
   set(value: unknown): void;
+  /** Sets this property together with others that go with it. */
+  setAll(values: Properties): void;
   /** The dialog's unsaved properties. */
   draft: Readonly<Properties>;
   /** `listener` runs now, and after every change in the dialog. */

@@ -71,6 +71,7 @@ export class Form {
       draft,
       get: () => valueAt(draft, key),
       set: (value) => this.set(key, value),
+      setAll: (values) => this.set(key, valueAt(Object.assign(draft, values), key)),
       watch: (listener) => listeners.push(listener),
     });
     const label = el('label', { htmlFor: id, hidden: layout === 'own' });

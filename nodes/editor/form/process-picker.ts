@@ -1,6 +1,6 @@
 import type { FieldView } from '../../routes/views';
 import { el, fill, note, searchBox } from '../common/dom';
-import { outlineOf, resolveNames, termsOf } from '../common/outline';
+import { fileKey, outlineOf, resolveNames, termsOf } from '../common/outline';
 import { nodeById } from '../common/red';
 import { search } from '../common/search';
 import { t } from '../common/words';
@@ -61,7 +61,7 @@ export function processFieldsField(direction: Direction, hint: string): Field {
     draw(slot) {
       const subject = (): unknown => {
         const device = nodeById(slot.draft.device);
-        return [device?.id, device?.bus, device?.profile, device?.options, device?.eds];
+        return [device?.id, device?.bus, device?.profile, device?.options, fileKey(device)];
       };
       return liveNotes(slot, subject, () => drawPicker(slot, direction));
     },

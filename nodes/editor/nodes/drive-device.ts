@@ -3,11 +3,11 @@ import type { CatalogView } from '../../routes/views';
 import { catalogOf } from '../common/catalogs';
 import { el } from '../common/dom';
 import { deviceLabel } from '../common/labels';
-import { outlineOf } from '../common/outline';
+import { fileKey, outlineOf } from '../common/outline';
 import { configNodes, isEnv, nodeById, wordOf, type Properties } from '../common/red';
 import { t, worded } from '../common/words';
 import { checkField, choiceField, numberField, numberProblem } from '../form/controls';
-import { defineConfigNode, isInstalled } from '../form/define-node';
+import { defineConfigNode } from '../form/define-node';
 import { valueAt, type Field } from '../form/field';
 import { problemOf } from '../form/form';
 import { optionFields } from '../form/option-fields';
@@ -42,7 +42,7 @@ function profileField(device: Device, catalog: CatalogView): Field {
     if (ready) await outlineOf(device);
     return [];
   };
-  const subject = (): unknown => [device.address, device.profile, device.options, device.eds];
+  const subject = (): unknown => [device.address, device.profile, device.options, fileKey(device)];
   return { ...field, draw: (slot) => el('div', {}, field.draw(slot), liveNotes(slot, subject, verdict)) };
 }
 
@@ -95,8 +95,7 @@ function fields(device: Device): Field[] {
   const own = profile?.options ?? [];
   const scope = { owners: [device, bus], known: [...own, ...catalog.deviceOptions, ...catalog.busOptions] };
   const commanded = profile?.isDrive !== false && !parseBoolean(device.watchOnly);
-  const takesFile =
-    isInstalled('drive-eds') && (device.eds || ['canopen', 'ethercat'].includes(wordOf(bus.protocol)));
+  const takesFile = device.eds || ['canopen', 'ethercat'].includes(wordOf(bus.protocol));
   const file = { key: 'eds', label: t('drive-device.eds'), hint: t('drive-device.edsHint'), optional: true };
   return [
     ...head,
