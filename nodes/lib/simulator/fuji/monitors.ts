@@ -50,6 +50,9 @@ export const MONITORS: Readonly<Record<string, (inverter: FujiInverter) => numbe
   M18: (inverter) => inverter.history[2] ?? 0,
   M19: (inverter) => inverter.history[3] ?? 0,
   M21: () => 283,
+  // Stand-ins for a model code and a capacity, whose formats the cards' manuals do not give.
+  M23: () => 0x1a13,
+  M24: () => 150,
   M78: (inverter) => signed(inverter.referenceRpm),
   M79: (inverter) => signed(inverter.outputRpm),
   Z79: (inverter) => signed(inverter.outputRpm),
