@@ -15,6 +15,12 @@ function link(userDir, name, target) {
   fs.symlinkSync(target, place, 'junction');
 }
 
+function bareSettings(userDir) {
+  const coreNodesDir = path.join(userDir, 'no-core-nodes');
+  fs.mkdirSync(path.join(coreNodesDir, 'examples'), { recursive: true });
+  return { coreNodesDir, httpAdminRoot: false };
+}
+
 /** Puts nodes that have no tab on one. Nodes with `wires` are flow nodes; the others are config nodes. */
 function onTab(flow) {
   if (!flow.some((node) => node.wires && !node.z)) return flow;
@@ -36,7 +42,8 @@ class NodeRedProcess {
 
   /**
    * Options: `settings` (JSON), `env`, `dashboard` (installs Dashboard 2), `userDir` (a folder in which
-   * the package is installed already), `prefix` (a command to start it with, such as `ip netns exec x`).
+   * the package is installed already), `prefix` (a command to start it with, such as `ip netns exec x`),
+   * `bare` (no editor and no core nodes, which starts in a third of the time).
    */
   static async start(flow, options = {}) {
     const nodeRed = new NodeRedProcess(flow, options);
@@ -49,7 +56,7 @@ class NodeRedProcess {
     return nodeRed;
   }
 
-  constructor(flow, { settings = {}, env = {}, dashboard = false, userDir, prefix = [] }) {
+  constructor(flow, { settings = {}, env = {}, dashboard = false, bare = false, userDir, prefix = [] }) {
     this.ownsFolder = !userDir;
     this.userDir = userDir ?? fs.mkdtempSync(path.join(os.tmpdir(), 'node-red-drives-'));
     this.starts = 0;
@@ -61,7 +68,7 @@ class NodeRedProcess {
         path.join(root, 'node_modules/@flowfuse/node-red-dashboard'),
       );
     fs.writeFileSync(path.join(this.userDir, 'flows.json'), JSON.stringify(onTab(flow)));
-    const all = { userDir: this.userDir, ...settings };
+    const all = { userDir: this.userDir, ...(bare && bareSettings(this.userDir)), ...settings };
     const [command, ...args] = [
       ...prefix,
       process.execPath,

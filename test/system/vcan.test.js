@@ -1,11 +1,13 @@
 const assert = require('node:assert/strict');
 const fs = require('node:fs');
+const os = require('node:os');
 const path = require('node:path');
 const { startChild } = require('#test/system/child');
 
 const root = path.join(__dirname, '..', '..');
-const withVcan = process.env.WITH_VCAN ?? path.join(root, '..', 'shared', 'tools', 'with-vcan');
+const withVcan = path.resolve(root, process.env.WITH_VCAN ?? '../shared/tools/with-vcan');
 const GUEST_LIMIT_MS = 1_200_000;
+const PATIENCE_MS = process.env.DRIVES_TEST_PATIENCE_MS ?? 240_000;
 
 // Booting the guest is slow, so all tests in vcan/ share one boot. VCAN_GREP picks some of them by title.
 describe('real SocketCAN', () => {
@@ -15,11 +17,15 @@ describe('real SocketCAN', () => {
       `${withVcan} is missing; set WITH_VCAN to a command that supplies vcan0`,
     );
     const mocha = [process.execPath, require.resolve('mocha/bin/mocha.js'), 'test/system/vcan/*.test.js'];
-    const flags = ['--timeout', '300000', '--reporter', 'spec', '--forbid-pending', '--fail-zero', '--exit'];
+    const flags = ['--timeout', '600000', '--reporter', 'spec', '--forbid-pending', '--fail-zero', '--exit'];
     const filter = process.env.VCAN_GREP ? ['--grep', process.env.VCAN_GREP] : [];
-    const guest = startChild(withVcan, [...mocha, ...flags, ...filter], { cwd: root });
+    // The guest does not cache the folder that it is started from, which makes loading modules there very slow.
+    const cwd = fs.mkdtempSync(path.join(os.tmpdir(), 'drives-vcan-'));
+    const env = ['env', '-C', root, `DRIVES_TEST_PATIENCE_MS=${PATIENCE_MS}`];
+    const guest = startChild(withVcan, [...env, ...mocha, ...flags, ...filter], { cwd });
     guest.process.stdout.pipe(process.stdout);
     const { code } = await guest.exited;
+    fs.rmSync(cwd, { recursive: true, force: true });
     assert.equal(code, 0, `the tests in the guest failed, as printed above\n${guest.stderr}`);
   }).timeout(GUEST_LIMIT_MS);
 });

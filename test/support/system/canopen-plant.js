@@ -36,7 +36,7 @@ class CanopenPlant {
   async start(served, bus) {
     const drives = DRIVES.map(({ profile, address }) => `${profile}@${address}`);
     this.simulator = await startSimulator(['--transport', bus.transport, '--port', served, ...drives]);
-    this.nodeRed = await NodeRedProcess.start(flowFor(bus));
+    this.nodeRed = await NodeRedProcess.start(flowFor(bus), { bare: true });
     for (const { name } of DRIVES) await this.nodeRed.untilStatus(name, /^stopped/);
   }
 
