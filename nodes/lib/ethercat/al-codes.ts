@@ -1,6 +1,7 @@
 import { hex } from '../core/text';
 
-const NEEDS_CLOCKS = 'it needs distributed clocks, which this master does not offer; set the slave to free run';
+const NEEDS_CLOCKS =
+  'it needs distributed clocks, which this master does not offer; set the slave to free run';
 
 const MEANINGS: Readonly<Record<number, string>> = {
   0x0000: 'it gives no reason',

@@ -33,7 +33,12 @@ export function nameOfState(state: number): string {
 
 export function decodeAlStatus(data: Buffer, at = 0): AlStatus {
   const bits = data.readUInt8(at);
-  return { state: bits & 0x0f, error: (bits & AL_ERROR) !== 0, showsId: (bits & AL_ID) !== 0, code: data.readUInt16LE(at + 4) };
+  return {
+    state: bits & 0x0f,
+    error: (bits & AL_ERROR) !== 0,
+    showsId: (bits & AL_ID) !== 0,
+    code: data.readUInt16LE(at + 4),
+  };
 }
 
 export function describeAlStatus({ state, error, code }: AlStatus): string {
@@ -44,7 +49,11 @@ export async function readAlStatus(registers: Registers): Promise<AlStatus> {
   return decodeAlStatus(await registers.read(Register.AL_STATUS, AL_STATUS_BYTES));
 }
 
-export function awaitAlStatus(registers: Registers, timeoutMs: number, test: (status: AlStatus) => boolean): Promise<AlStatus | undefined> {
+export function awaitAlStatus(
+  registers: Registers,
+  timeoutMs: number,
+  test: (status: AlStatus) => boolean,
+): Promise<AlStatus | undefined> {
   return registers.poll(timeoutMs, async () => {
     const status = await readAlStatus(registers);
     return test(status) ? status : undefined;
@@ -67,13 +76,19 @@ async function refusal(registers: Registers, wanted: number): Promise<DriveError
   const remedy = status.error ? '' : '; switch it off and on';
   const message = `it does not go to ${nameOfState(wanted)}, and stays in ${describeAlStatus(status)}${remedy}`;
   // A watchdog that ran out on the way is the cable's fault, not a setting's.
-  return new DriveError(status.error && status.code === 0x1b ? 'OFFLINE' : 'CONFIG', message, { cause: status.code });
+  return new DriveError(status.error && status.code === 0x1b ? 'OFFLINE' : 'CONFIG', message, {
+    cause: status.code,
+  });
 }
 
 /** One step up. */
 export async function raiseTo(registers: Registers, wanted: number): Promise<void> {
   await request(registers, wanted);
-  const status = await awaitAlStatus(registers, STATE_CHANGE_MS, ({ state, error }) => error || state === wanted);
+  const status = await awaitAlStatus(
+    registers,
+    STATE_CHANGE_MS,
+    ({ state, error }) => error || state === wanted,
+  );
   if (!status || status.error) throw await refusal(registers, wanted);
 }
 

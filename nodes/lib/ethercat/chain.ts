@@ -1,5 +1,4 @@
 import { DriveError } from '../core/errors';
-import { Signal } from '../core/signal';
 import { requestId } from './al-state';
 import type { Exchange } from './exchange';
 import { Command, physical, type Reply } from './frame';
@@ -13,7 +12,7 @@ export class Slave {
   /** From 1; 0 while it is cut off. */
   position = 0;
   /** The device that uses it. It outlasts a pulled cable, so that a slave that has moved is known. */
-  user?: { readonly name: string };
+  user?: { readonly name: string; readonly address: number };
   private siiRead?: Promise<Sii>;
   private idRead?: Promise<number>;
 
@@ -41,7 +40,6 @@ export class Slave {
 
 /** Counts the slaves and gives each a station address. Those that have one of ours are only read. */
 export class Chain {
-  readonly surveyed = new Signal();
   /** In cable order, as of the latest survey. */
   slaves: readonly Slave[] = [];
   private known: Slave[] = [];
@@ -64,9 +62,13 @@ export class Chain {
   private async surveyOnce(): Promise<readonly Slave[]> {
     const count = (await this.ask(Command.BRD, 0, Register.TYPE, word(0))).workingCounter;
     const replies = await Promise.all(
-      Array.from({ length: count }, (_, place) => this.ask(Command.APRD, -place, Register.STATION_ADDRESS, Buffer.alloc(4))),
+      Array.from({ length: count }, (_, place) =>
+        this.ask(Command.APRD, -place, Register.STATION_ADDRESS, Buffer.alloc(4)),
+      ),
     );
-    const stations = replies.filter(({ workingCounter }) => workingCounter === 1).map(({ data }) => data.readUInt16LE(0));
+    const stations = replies
+      .filter(({ workingCounter }) => workingCounter === 1)
+      .map(({ data }) => data.readUInt16LE(0));
     if (stations.length !== count) throw this.changing();
     const slaves = await Promise.all(
       replies.map(async ({ data }, place) => {
@@ -80,7 +82,6 @@ export class Chain {
     slaves.forEach((slave, place) => (slave.position = place + 1));
     this.known = [...slaves, ...this.known.filter(({ position, user }) => position === 0 && user)];
     this.slaves = slaves;
-    this.surveyed.emit();
     return slaves;
   }
 
@@ -97,16 +98,19 @@ export class Chain {
   private freeStation(taken: readonly number[]): number {
     for (;;) {
       const station = (this.lastStation = this.lastStation < 0xfffe ? this.lastStation + 1 : 0x1001);
-      if (!taken.includes(station) && !this.known.some(({ registers }) => registers.station === station)) return station;
+      if (!taken.includes(station) && !this.known.some(({ registers }) => registers.station === station))
+        return station;
     }
   }
 
   private async ask(command: number, slave: number, register: number, data: Buffer): Promise<Reply> {
     const { exchange, signal } = this;
-    const attempt = (): Promise<Reply | undefined> => exchange.request(command, physical(slave, register), data, signal);
+    const attempt = (): Promise<Reply | undefined> =>
+      exchange.request(command, physical(slave, register), data, signal);
     const reply = await insist(exchange.clock, attempt, () => true, signal);
     if (reply) return reply;
-    const remedy = "check that this is the right port, that its cable leads straight to the first slave's IN socket, and that slave's power";
+    const remedy =
+      "check that this is the right port, that its cable leads straight to the first slave's IN socket, and that slave's power";
     throw new DriveError('OFFLINE', `no EtherCAT slave answers on ${exchange.transport.name}; ${remedy}`);
   }
 

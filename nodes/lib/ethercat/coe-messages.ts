@@ -8,8 +8,18 @@ export const SDO_BYTES = 10;
 export const SEGMENT_HEAD = 3;
 const SHORTEST_SEGMENT = SDO_BYTES - SEGMENT_HEAD;
 
-export const Request = { DOWNLOAD_SEGMENT: 0x00, DOWNLOAD: 0x20, UPLOAD: 0x40, UPLOAD_SEGMENT: 0x60 } as const;
-export const Response = { UPLOAD_SEGMENT: 0x00, DOWNLOAD_SEGMENT: 0x20, UPLOAD: 0x40, DOWNLOAD: 0x60 } as const;
+export const Request = {
+  DOWNLOAD_SEGMENT: 0x00,
+  DOWNLOAD: 0x20,
+  UPLOAD: 0x40,
+  UPLOAD_SEGMENT: 0x60,
+} as const;
+export const Response = {
+  UPLOAD_SEGMENT: 0x00,
+  DOWNLOAD_SEGMENT: 0x20,
+  UPLOAD: 0x40,
+  DOWNLOAD: 0x60,
+} as const;
 export const ABORT = 0x80;
 export const [SIZE_GIVEN, EXPEDITED, TOGGLE, LAST_SEGMENT] = [0x01, 0x02, 0x10, 0x01];
 
@@ -68,7 +78,12 @@ export function segmentData({ command, body }: SdoMessage): Buffer {
   return body.length > SHORTEST_SEGMENT ? body : body.subarray(0, SHORTEST_SEGMENT - ((command >> 1) & 7));
 }
 
-export function encodeSdo(command: number, { index, subindex }: ObjectAddress, value = 0, data: Buffer = Buffer.alloc(0)): Buffer {
+export function encodeSdo(
+  command: number,
+  { index, subindex }: ObjectAddress,
+  value = 0,
+  data: Buffer = Buffer.alloc(0),
+): Buffer {
   const message = Buffer.alloc(SDO_BYTES + data.length);
   message[1] = Service.REQUEST << 4;
   message[2] = command;

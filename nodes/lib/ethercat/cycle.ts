@@ -30,7 +30,7 @@ export interface Part extends Datagram {
 
 export interface Member {
   readonly parts: readonly Part[];
-  /** Called before each cycle is sent. */
+  /** Called once in each period, before the cycle is sent. */
   beginRound(): void;
 }
 
@@ -48,6 +48,7 @@ export class Cycle {
   private members: readonly Member[] = [];
   private plan?: PlannedFrame[];
   private timer?: Timer;
+  private extra?: Timer;
   private lastSentMs = -Infinity;
   private slaveCount?: number;
   private readonly census: Part = {
@@ -77,7 +78,17 @@ export class Cycle {
 
   stop(): void {
     this.timer?.cancel();
-    this.timer = undefined;
+    this.extra?.cancel();
+    this.timer = this.extra = undefined;
+  }
+
+  /** One more cycle, now. */
+  hurry(): void {
+    if (!this.timer) return;
+    this.extra ??= this.exchange.clock.soon(() => {
+      this.extra = undefined;
+      this.send();
+    });
   }
 
   join(member: Member): void {
@@ -91,15 +102,17 @@ export class Cycle {
   }
 
   private frames(): PlannedFrame[] {
-    return (this.plan ??= intoFrames([this.census, ...this.members.flatMap(({ parts }) => parts)]).map((parts) => {
-      let next = FIRST_DATAGRAM;
-      const slots = parts.map((part) => {
-        const at = next + DATAGRAM_HEAD;
-        next += DATAGRAM_OVERHEAD + part.data.length;
-        return { part, at };
-      });
-      return { template: encodeFrame(parts), slots };
-    }));
+    return (this.plan ??= intoFrames([this.census, ...this.members.flatMap(({ parts }) => parts)]).map(
+      (parts) => {
+        let next = FIRST_DATAGRAM;
+        const slots = parts.map((part) => {
+          const at = next + DATAGRAM_HEAD;
+          next += DATAGRAM_OVERHEAD + part.data.length;
+          return { part, at };
+        });
+        return { template: encodeFrame(parts), slots };
+      },
+    ));
   }
 
   private tick(): void {
@@ -112,13 +125,19 @@ export class Cycle {
       if (nowMs - exchange.lastReturnMs > QUIET_AFTER_MS && sinceMs < QUIET_PERIOD_MS) return;
     } else if (sinceMs > 2 * this.periodMs + 1) exchange.errors.lateCycles++;
     this.lastSentMs = nowMs;
+    this.send();
+  }
+
+  private send(): void {
+    const { exchange } = this;
     const round = ++this.round;
     for (const { template, slots } of this.frames()) {
       const frame = Buffer.from(template);
       for (const { part, at } of slots) if (part.outputs) frame.set(part.outputs, at);
       exchange.send(frame, (back) => {
         if (!back) return;
-        for (const { part, at } of slots) part.returned(back, at, back.readUInt16LE(at + part.data.length), round);
+        for (const { part, at } of slots)
+          part.returned(back, at, back.readUInt16LE(at + part.data.length), round);
       });
     }
   }

@@ -31,7 +31,14 @@ interface Request extends Datagram {
 /** Sends frames round the chain and pairs them with what comes back. */
 export class Exchange {
   readonly seen = new Signal<{ direction: 'sent' | 'received'; frame: Buffer }>();
-  readonly errors = { lostFrames: 0, shortFrames: 0, unexpectedFrames: 0, workingCounter: 0, mailboxRepeats: 0, lateCycles: 0 };
+  readonly errors = {
+    lostFrames: 0,
+    shortFrames: 0,
+    unexpectedFrames: 0,
+    workingCounter: 0,
+    mailboxRepeats: 0,
+    lateCycles: 0,
+  };
   framesSent = 0;
   framesReceived = 0;
   lastReturnMs = -Infinity;
@@ -93,7 +100,9 @@ export class Exchange {
   private receive(back: Buffer): void {
     this.framesReceived++;
     if (this.seen.observed) this.seen.emit({ direction: 'received', frame: back });
-    const place = this.flights.findIndex(({ frame }) => frame[INDEX_AT] === back[INDEX_AT] && isReturnOf(frame, back));
+    const place = this.flights.findIndex(
+      ({ frame }) => frame[INDEX_AT] === back[INDEX_AT] && isReturnOf(frame, back),
+    );
     if (place < 0) {
       this.errors[endOfDatagrams(back) ? 'unexpectedFrames' : 'shortFrames']++;
       return;

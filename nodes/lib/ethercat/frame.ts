@@ -74,7 +74,8 @@ export function encodeFrame(datagrams: readonly Datagram[]): Buffer {
 
 /** Where the datagrams end, or 0 if this is not a whole EtherCAT frame. */
 export function endOfDatagrams(frame: Buffer): number {
-  if (frame.length < FIRST_DATAGRAM + DATAGRAM_OVERHEAD || frame.readUInt16BE(12) !== ETHERCAT_ETHERTYPE) return 0;
+  if (frame.length < FIRST_DATAGRAM + DATAGRAM_OVERHEAD || frame.readUInt16BE(12) !== ETHERCAT_ETHERTYPE)
+    return 0;
   const head = frame.readUInt16LE(14);
   const end = FIRST_DATAGRAM + (head & LENGTH_MASK);
   return (head & 0xf000) === TYPE_DATAGRAMS && end <= frame.length ? end : 0;
@@ -84,7 +85,7 @@ export function endOfDatagrams(frame: Buffer): number {
 export function decodeFrame(frame: Buffer): Reply[] | undefined {
   const end = endOfDatagrams(frame);
   const replies: Reply[] = [];
-  for (let at = FIRST_DATAGRAM; at + DATAGRAM_OVERHEAD <= end; ) {
+  for (let at = FIRST_DATAGRAM; at + DATAGRAM_OVERHEAD <= end;) {
     const lengthWord = frame.readUInt16LE(at + 6);
     const dataEnd = at + DATAGRAM_HEAD + (lengthWord & LENGTH_MASK);
     if (dataEnd + 2 > end) return undefined;
@@ -104,7 +105,7 @@ export function decodeFrame(frame: Buffer): Reply[] | undefined {
 export function isReturnOf(sent: Buffer, back: Buffer): boolean {
   const end = endOfDatagrams(sent);
   if (endOfDatagrams(back) !== end) return false;
-  for (let at = FIRST_DATAGRAM; at < end; ) {
+  for (let at = FIRST_DATAGRAM; at < end;) {
     const lengthWord = sent.readUInt16LE(at + 6);
     if (
       back[at] !== sent[at] ||

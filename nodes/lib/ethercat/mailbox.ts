@@ -41,7 +41,11 @@ export function encodeMailbox({ type, counter, data }: MailboxMessage, length: n
 export function decodeMailbox(box: Buffer): MailboxMessage | undefined {
   if (box.length < MAILBOX_HEAD || MAILBOX_HEAD + box.readUInt16LE(0) > box.length) return undefined;
   const bits = box.readUInt8(5);
-  return { type: bits & 0x0f, counter: (bits >> 4) & 7, data: box.subarray(MAILBOX_HEAD, MAILBOX_HEAD + box.readUInt16LE(0)) };
+  return {
+    type: bits & 0x0f,
+    counter: (bits >> 4) & 7,
+    data: box.subarray(MAILBOX_HEAD, MAILBOX_HEAD + box.readUInt16LE(0)),
+  };
 }
 
 export function describeMailboxError({ data }: MailboxMessage): string {
@@ -67,7 +71,10 @@ export class Mailbox {
   ) {
     if ([areas.out, areas.in].some(({ length }) => length < MIN_BYTES || length > MAX_DATA)) {
       const sizes = `${areas.out.length} and ${areas.in.length} bytes`;
-      throw new DriveError('CONFIG', `its EEPROM gives mailboxes of ${sizes}, which cannot be right; have the EEPROM rewritten`);
+      throw new DriveError(
+        'CONFIG',
+        `its EEPROM gives mailboxes of ${sizes}, which cannot be right; have the EEPROM rewritten`,
+      );
     }
     this.capacity = areas.out.length - MAILBOX_HEAD;
   }
@@ -91,7 +98,8 @@ export class Mailbox {
       if (!delivered) {
         signal?.throwIfAborted();
         // The counter stays the same, so a slave that has this message already drops the copy.
-        delivered = (await registers.once(Command.FPWR, areas.out.address, box, signal))?.workingCounter === 1;
+        delivered =
+          (await registers.once(Command.FPWR, areas.out.address, box, signal))?.workingCounter === 1;
       }
       return accept(await this.take(), delivered);
     });

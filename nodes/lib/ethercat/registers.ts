@@ -71,9 +71,13 @@ export class Registers {
     await this.access(Command.FPWR, register, data, carriedOut);
   }
 
-  /** For registers that a chip may not have. */
+  /** These two are for registers that a chip may not have. */
   async writeIfPresent(register: number, data: Buffer): Promise<void> {
     await this.access(Command.FPWR, register, data, () => true);
+  }
+
+  async readIfPresent(register: number, length: number): Promise<Buffer> {
+    return (await this.access(Command.FPRD, register, Buffer.alloc(length), () => true)).data;
   }
 
   /** One attempt, for an access that must not be repeated blindly. */
@@ -93,7 +97,12 @@ export class Registers {
     }
   }
 
-  private async access(command: number, register: number, data: Buffer, accept: (reply: Reply) => boolean): Promise<Reply> {
+  private async access(
+    command: number,
+    register: number,
+    data: Buffer,
+    accept: (reply: Reply) => boolean,
+  ): Promise<Reply> {
     const reply = await insist(this.clock, () => this.once(command, register, data), accept, this.signal);
     if (!reply) throw notAnswering();
     return reply;

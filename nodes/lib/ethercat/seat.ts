@@ -13,8 +13,8 @@ export class Seat {
 
   constructor(
     readonly name: string,
-    private readonly addressing: Addressing,
-    private readonly address: number,
+    readonly addressing: Addressing,
+    readonly address: number,
     private readonly chain: Chain,
   ) {}
 
@@ -24,10 +24,13 @@ export class Seat {
   }
 
   /** Set if its slave now stands at another position, where an equal drive would be taken for it. */
-  get displacement(): DriveError | undefined {
+  private get displacement(): DriveError | undefined {
     const position = this.slave?.position;
     if (this.addressing !== 'position' || !position || position === this.address) return undefined;
-    return new DriveError('CONFIG', `its slave has moved from ${this.place} to position ${position}; ${RECABLED}`);
+    return new DriveError(
+      'CONFIG',
+      `its slave has moved from ${this.place} to position ${position}; ${RECABLED}`,
+    );
   }
 
   /** Looks at the chain afresh. Throws `OFFLINE` or `CONFIG`. */
@@ -47,7 +50,10 @@ export class Seat {
     const { user } = slave;
     if (user && user !== this) {
       const remedy = this.addressing === 'position' ? RECABLED : 'give each device its own slave';
-      throw new DriveError('CONFIG', `the slave with ${this.place} is the one that ${user.name} uses; ${remedy}`);
+      throw new DriveError(
+        'CONFIG',
+        `the slave with ${this.place} is the one that ${user.name} uses; ${remedy}`,
+      );
     }
     this.leave();
     this.slave = slave;
@@ -71,7 +77,10 @@ export class Seat {
 
   private missing(count: number): DriveError {
     const found = count === 1 ? 'the chain ends after 1 slave' : `the chain ends after ${count} slaves`;
-    const setting = this.addressing === 'position' ? 'the position' : `its ${NAMES[this.addressing]}, which it reads at power-up`;
+    const setting =
+      this.addressing === 'position'
+        ? 'the position'
+        : `its ${NAMES[this.addressing]}, which it reads at power-up`;
     const remedy = `check its power, the cable that leads to it and ${setting}`;
     return new DriveError('OFFLINE', `no slave with ${this.place} answers: ${found}; ${remedy}`);
   }

@@ -35,14 +35,23 @@ export interface SiiCategories {
   pdos: (Pdo & { syncManager: number })[];
 }
 
-export const Category = { STRINGS: 10, GENERAL: 30, FMMU: 40, SYNC_MANAGER: 41, TX_PDO: 50, RX_PDO: 51 } as const;
+export const Category = {
+  STRINGS: 10,
+  GENERAL: 30,
+  FMMU: 40,
+  SYNC_MANAGER: 41,
+  TX_PDO: 50,
+  RX_PDO: 51,
+} as const;
 const MAX_SYNC_MANAGERS = 16;
 const NO_LRW = 0x02;
 const RECORD_BYTES = 8;
 
 function records(data: Buffer): Buffer[] {
   const count = Math.floor(data.length / RECORD_BYTES);
-  return Array.from({ length: count }, (_, place) => data.subarray(place * RECORD_BYTES, (place + 1) * RECORD_BYTES));
+  return Array.from({ length: count }, (_, place) =>
+    data.subarray(place * RECORD_BYTES, (place + 1) * RECORD_BYTES),
+  );
 }
 
 /** References start at 1, so place 0 is empty. */
@@ -79,7 +88,8 @@ function decodePdos(data: Buffer, strings: readonly (string | undefined)[]): Sii
 
 /** Takes any bytes. What is cut short is left out. */
 export function decodeCategories(categories: readonly { type: number; data: Buffer }[]): SiiCategories {
-  const first = (wanted: number): Buffer => categories.find(({ type }) => type === wanted)?.data ?? Buffer.alloc(0);
+  const first = (wanted: number): Buffer =>
+    categories.find(({ type }) => type === wanted)?.data ?? Buffer.alloc(0);
   const strings = decodeStrings(first(Category.STRINGS));
   const general = first(Category.GENERAL);
   return {

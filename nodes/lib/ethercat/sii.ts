@@ -13,6 +13,7 @@ const MAX_CATEGORIES = 256;
 /** Some slaves understate their size. */
 const MIN_WORDS = 0x400;
 const COE = 0x04;
+const [CONTROLWORD, DRIVE_PROFILE] = [0x6040, 402];
 const WANTED: readonly number[] = Object.values(Category);
 
 export interface MailboxArea {
@@ -46,7 +47,10 @@ export async function decodeSii(read: ReadWords): Promise<Sii> {
   const ids = await read(IDENTITY_WORD, 8);
   const boxes = await read(MAILBOX_WORD, 5);
   const categories = decodeCategories(await readCategories(read));
-  const area = (at: number): MailboxArea => ({ address: boxes.readUInt16LE(at), length: boxes.readUInt16LE(at + 2) });
+  const area = (at: number): MailboxArea => ({
+    address: boxes.readUInt16LE(at),
+    length: boxes.readUInt16LE(at + 2),
+  });
   const mailbox = { out: area(0), in: area(4), coe: (boxes.readUInt16LE(8) & COE) !== 0 };
   return {
     ...categories,
@@ -56,6 +60,10 @@ export async function decodeSii(read: ReadWords): Promise<Sii> {
       revision: ids.readUInt32LE(8),
       serialNumber: ids.readUInt32LE(12),
       productName: categories.name,
+      // The EEPROM has no device type, but only a drive lists a controlword.
+      deviceType: categories.pdos.some(({ entries }) => entries.some(({ index }) => index === CONTROLWORD))
+        ? DRIVE_PROFILE
+        : undefined,
     },
     mailbox: mailbox.out.length > 0 && mailbox.in.length > 0 ? mailbox : undefined,
   };
@@ -96,7 +104,7 @@ export async function readSii(registers: Registers): Promise<Sii> {
   await idle(registers);
   const sii = await decodeSii(async (address, count) => {
     const data = Buffer.alloc(count * 2);
-    for (let at = 0; at < data.length; ) at += (await readAt(registers, address + at / 2)).copy(data, at);
+    for (let at = 0; at < data.length;) at += (await readAt(registers, address + at / 2)).copy(data, at);
     return data;
   });
   await registers.write(Register.SII_OWNER, Buffer.of(1));

@@ -1,0 +1,104 @@
+import type { Clock, Timer } from '../core/clock';
+import { DriveError, toDriveError } from '../core/errors';
+import { Signal } from '../core/signal';
+import type { LinkEvent } from '../model/device';
+
+const RETRY_MS = 500;
+/** Setting up again restarts the slave's mailbox, so a refusal is not tried often. */
+const RETRY_REFUSED_MS = 5000;
+
+export interface Attempts {
+  /** `signal` aborts when the slave goes silent, and before the next attempt. */
+  setUp(signal: AbortSignal): Promise<void>;
+  /** The connection has ended, or an attempt has failed. It must not throw. */
+  forget(reason: DriveError): void;
+}
+
+/** Keeps setting one slave up until it is online, and again whenever it is lost. */
+export class Connection {
+  readonly link = new Signal<LinkEvent>();
+  /** Why it is not online. */
+  outage: DriveError | undefined = new DriveError(
+    'OFFLINE',
+    'it has not answered yet; wait until it is online',
+  );
+  private attempt?: AbortController;
+  private retry?: Timer;
+  private reported?: string;
+  private state?: string;
+  private closed = false;
+
+  constructor(
+    private readonly clock: Clock,
+    private readonly attempts: Attempts,
+  ) {}
+
+  start(): void {
+    this.retryIn(0);
+  }
+
+  /** Something has changed that may let a waiting attempt succeed. */
+  retryNow(): void {
+    if (this.retry) this.retryIn(0);
+  }
+
+  lose(reason: DriveError): void {
+    if (this.closed) return;
+    const wasOnline = !this.outage;
+    this.attempt?.abort(reason);
+    this.fail(reason, wasOnline ? 0 : RETRY_MS);
+  }
+
+  noteState(state: string): void {
+    if (state !== this.state) this.link.emit({ event: 'state', state: (this.state = state) });
+  }
+
+  noteReboot(): void {
+    this.reported = undefined;
+    this.link.emit({ event: 'rebooted' });
+  }
+
+  close(): void {
+    this.closed = true;
+    this.retry?.cancel();
+    this.retry = undefined;
+    this.outage = new DriveError('OFFLINE', 'the device was closed');
+    this.attempt?.abort(this.outage);
+    this.attempts.forget(this.outage);
+  }
+
+  private retryIn(delayMs: number): void {
+    this.retry?.cancel();
+    this.retry = this.clock.after(delayMs, () => void this.connect());
+  }
+
+  private async connect(): Promise<void> {
+    this.retry = undefined;
+    this.attempt?.abort(this.outage);
+    const { signal } = (this.attempt = new AbortController());
+    try {
+      await this.attempts.setUp(signal);
+      signal.throwIfAborted();
+    } catch (error) {
+      if (signal.aborted) return;
+      const { code, message, cause } = toDriveError(error);
+      const refused = code !== 'OFFLINE' && code !== 'TIMEOUT';
+      return this.fail(
+        new DriveError(refused ? 'CONFIG' : 'OFFLINE', message, { cause }),
+        refused ? RETRY_REFUSED_MS : RETRY_MS,
+      );
+    }
+    this.outage = this.reported = undefined;
+    this.link.emit({ event: 'online' });
+  }
+
+  private fail(reason: DriveError, retryMs: number): void {
+    this.outage = reason;
+    if (reason.code === 'OFFLINE') this.state = undefined;
+    this.attempts.forget(reason);
+    this.retryIn(retryMs);
+    if (reason.message === this.reported) return;
+    this.reported = reason.message;
+    this.link.emit({ event: 'lost', reason });
+  }
+}

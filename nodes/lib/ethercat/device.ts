@@ -1,0 +1,339 @@
+import type { Clock } from '../core/clock';
+import { DriveError, hasCode, ignore } from '../core/errors';
+import { Signal, type Source } from '../core/signal';
+import type { ObjectAddress } from '../dictionary/address';
+import { DataType, decodeValue, typeInfo, type Value } from '../dictionary/data-types';
+import type { Dictionary } from '../dictionary/dictionary';
+import { labelOf, type Parameter } from '../dictionary/parameter';
+import type { ProcessField } from '../dictionary/process-layout';
+import { Abort, isAbort, type AbortTexts } from '../dictionary/sdo-aborts';
+import type { Action, Alarms, Device, Identity, LinkEvent } from '../model/device';
+import type { Motion } from '../model/motion';
+import { readChoice } from '../model/options';
+import type { Outline } from '../model/profile';
+import type { DeviceSettings } from '../model/settings';
+import { AlState, nameOfState, raiseTo } from './al-state';
+import type { Emergency } from './coe-messages';
+import { Connection } from './connection';
+import { CyclicLink } from './cyclic-link';
+import { requireIdentity } from './identity';
+import { layOut, type PlacedLayout, type StandIn } from './layouts';
+import { Mailbox } from './mailbox';
+import type { EthercatMaster } from './master';
+import { RESTORE, STORE } from './objects';
+import { pdoWishes, watchdogMsOf } from './options';
+import { describedPdos, PdoMapping, type Channel, type PdoWish } from './pdo-mapping';
+import { ProcessImage } from './process-image';
+import { Registers } from './registers';
+import { SDO_TIMEOUT_MS, SdoClient, type SdoOptions } from './sdo';
+import { ADDRESSINGS, Seat } from './seat';
+import { mapChannels, restart, returnToInit, setWatchdog, type Window } from './setup';
+import type { Sii } from './sii';
+import type { Direction } from './sii-categories';
+
+/** Status older than this is not shown, however long the watchdog is. */
+const LONGEST_SILENCE_MS = 1000;
+const LEAVING_MS = 1500;
+const NEVER_ABORTED = new AbortController().signal;
+
+/** What a profile knows about its kind of slave. */
+export interface SlaveTraits {
+  dictionary: Dictionary;
+  /** Unless given, the first slave that is found sets it until the next deploy. */
+  identity?: Identity;
+  pdos?: readonly PdoWish[];
+  standIn?: StandIn;
+  abortTexts?: AbortTexts;
+}
+
+function describedLayout(
+  traits: SlaveTraits,
+  settings: DeviceSettings,
+  direction: Direction,
+): PlacedLayout[] {
+  const { dictionary, pdos = [], standIn } = traits;
+  return layOut(
+    direction,
+    [describedPdos(dictionary, direction, pdoWishes(pdos, settings, dictionary))],
+    dictionary,
+    standIn,
+  );
+}
+
+export function outlineOf(traits: SlaveTraits, settings: DeviceSettings): Outline {
+  const fields = (direction: Direction): ProcessField[] =>
+    describedLayout(traits, settings, direction).flatMap(({ layout }) => layout.fields);
+  return { dictionary: traits.dictionary, inputs: fields('in'), outputs: fields('out') };
+}
+
+function objectOf(parameter: Parameter): ObjectAddress {
+  if (parameter.address.space === 'object') return parameter.address;
+  throw new DriveError(
+    'INVALID',
+    `${labelOf(parameter)} is not a CoE object; give an address such as 0x6041`,
+  );
+}
+
+function valueFor({ parameter }: ProcessField, data: Buffer): Value {
+  const { dataType = DataType.UNSIGNED64 } = parameter;
+  return decodeValue(dataType, Buffer.concat([data], Math.max(data.length, typeInfo(dataType).bytes)));
+}
+
+/** One EtherCAT slave. A profile extends it, overrides the hooks and sets `motion` and `alarms`. */
+export class EthercatDevice implements Device {
+  readonly link: Source<LinkEvent>;
+  readonly warning = new Signal<string>();
+  readonly emergency = new Signal<Emergency>();
+  readonly processData: ProcessImage;
+  readonly actions: Record<string, Action>;
+  readonly connection: Connection;
+  readonly seat: Seat;
+  readonly clock: Clock;
+  dictionary: Dictionary;
+  identity: Identity = {};
+  lastHeardMs: number | undefined;
+  motion?: Motion;
+  alarms?: Alarms;
+  /** Missing until the mailbox works, and for a slave without CoE. */
+  protected sdo?: SdoClient;
+  private readonly wishes: readonly PdoWish[];
+  private readonly watchdogMs: number;
+  private expected?: Identity;
+  private cyclic?: CyclicLink;
+  /** Why the slave would not notice a dead master. */
+  private unwatched?: string;
+  private armed = false;
+
+  /** Throws `CONFIG` for settings that cannot work. */
+  constructor(
+    private readonly master: EthercatMaster,
+    readonly settings: DeviceSettings,
+    private readonly traits: SlaveTraits,
+  ) {
+    this.clock = master.clock;
+    this.dictionary = traits.dictionary;
+    this.expected = traits.identity;
+    this.wishes = pdoWishes(traits.pdos ?? [], settings, traits.dictionary);
+    this.watchdogMs = watchdogMsOf(settings, master.cycle.periodMs);
+    const addressing = readChoice('The address is', settings.options.addressing, ADDRESSINGS, 'position');
+    this.seat = new Seat(settings.name, addressing, settings.address, master.chain);
+    this.processData = new ProcessImage(master.cycle);
+    this.processData.plan(describedLayout(traits, settings, 'in'), describedLayout(traits, settings, 'out'));
+    this.connection = new Connection(this.clock, {
+      setUp: (signal) => this.setUp(signal),
+      forget: (reason) => this.drop(reason),
+    });
+    this.link = this.connection.link;
+    const signed = (parameter: Parameter, signature: string): Action => ({
+      needsStandstill: true,
+      run: () => this.download(parameter, Buffer.from(signature)),
+    });
+    this.actions = { store: signed(STORE, 'save'), 'restore-defaults': signed(RESTORE, 'load') };
+  }
+
+  start(): void {
+    this.master.attach(this);
+  }
+
+  async read(parameter: Parameter, options?: SdoOptions): Promise<Buffer> {
+    return this.requireSdo().upload(objectOf(parameter), options);
+  }
+
+  async write(parameter: Parameter, data: Buffer, signal = NEVER_ABORTED): Promise<void> {
+    const { processData, connection } = this;
+    const field = processData.outputField(parameter);
+    if (field && !connection.outage && !this.keepsValue(field.parameter)) {
+      return processData.write({ [field.key]: valueFor(field, data) }, signal);
+    }
+    await this.download(parameter, data, { signal, priority: parameter.runBits ? 'command' : 'parameter' });
+    if (connection.outage) connection.retryNow();
+  }
+
+  /** An SDO write. An object that a PDO carries also changes in the image, which would undo the write. */
+  async download(parameter: Parameter, data: Buffer, options: SdoOptions = {}): Promise<void> {
+    const field = this.processData.outputField(parameter);
+    await this.requireSdo()
+      .download(objectOf(parameter), data, { timeoutMs: parameter.timeoutMs, ...options })
+      .catch((error: unknown) => {
+        if (!field || !isAbort(error, Abort.MAPPED)) throw error;
+      });
+    if (field && !field.parameter.runBits && !this.connection.outage)
+      await this.processData.send({ [field.key]: valueFor(field, data) });
+  }
+
+  /** The watchdog runs whenever the slave is Operational, so this only checks it. */
+  armWatchdog(): void {
+    if (this.connection.outage) throw this.connection.outage;
+    if (this.unwatched && !this.settings.runWithoutWatchdog) {
+      throw new DriveError(
+        'CONFIG',
+        `it could keep running after a lost link: ${this.unwatched}, or allow running without a watchdog in the device's settings`,
+      );
+    }
+    this.armed = !this.unwatched;
+  }
+
+  /** Lets closing take the slave out of Operational, which ends its watchdog. */
+  disarmWatchdog(): void {
+    this.armed = false;
+  }
+
+  async close(): Promise<void> {
+    const { master, seat, connection } = this;
+    const reachable = connection.outage?.code !== 'OFFLINE';
+    const station = this.cyclic && reachable && !this.armed ? seat.slave?.registers.station : undefined;
+    connection.close();
+    if (station !== undefined) {
+      const patience = new AbortController();
+      const timer = this.clock.after(LEAVING_MS, () => patience.abort(connection.outage));
+      await returnToInit(new Registers(master.exchange, station, patience.signal)).catch(ignore);
+      timer.cancel();
+    }
+    this.leaveCycle();
+    seat.leave();
+    master.detach(this);
+  }
+
+  /** Hook: runs in Pre-Operational, before the PDOs are set up. */
+  protected async prepare(): Promise<void> {}
+
+  /** Hook: true for an output that starts with the slave's own value, and not with 0. */
+  protected keepsValue(_parameter: Parameter): boolean {
+    return false;
+  }
+
+  /** Hook: the last change to the outputs before they are first sent. */
+  protected async settleOutputs(): Promise<void> {}
+
+  /** Hook: runs once process data flows, before the device is `online`. */
+  protected async begin(): Promise<void> {}
+
+  /** Hook: the connection has ended or failed. It must not throw. */
+  protected forget(): void {}
+
+  private async setUp(signal: AbortSignal): Promise<void> {
+    const { watchOnly } = this.settings;
+    const { registers, sii } = await this.findSlave(signal);
+    await restart(registers, sii);
+    this.leaveCycle();
+    this.connection.noteState(nameOfState(AlState.PRE_OP));
+    this.openMailbox(registers, sii);
+    await this.prepare();
+    const channels = await new PdoMapping(sii, this.sdo, this.dictionary).settle(
+      watchOnly ? undefined : this.wishes,
+    );
+    signal.throwIfAborted();
+    await this.planImage(channels);
+    const window = await mapChannels(registers, sii, channels, !watchOnly);
+    this.unwatched = await setWatchdog(registers, channels, watchOnly ? 0 : this.watchdogMs);
+    signal.throwIfAborted();
+    const cyclic = this.joinCycle(registers.station, sii, window);
+    // A slave may use the outputs that it held last, so it must have taken ours before it is Operational.
+    for (const state of watchOnly ? [AlState.SAFE_OP] : [AlState.SAFE_OP, AlState.OP]) {
+      cyclic.expect(undefined);
+      await raiseTo(registers, state);
+      signal.throwIfAborted();
+      this.connection.noteState(nameOfState(state));
+      cyclic.expect(state);
+      this.processData.open();
+      await this.processData.delivered();
+    }
+    await this.begin();
+  }
+
+  private async findSlave(signal: AbortSignal): Promise<{ registers: Registers; sii: Sii }> {
+    const { master, seat } = this;
+    this.sdo = undefined;
+    if (master.outage) throw master.outage;
+    const slave = await seat.find();
+    const sii = await slave.sii();
+    signal.throwIfAborted();
+    requireIdentity(sii.identity, this.expected ?? {}, seat.place);
+    const before = seat.slave;
+    await seat.take(slave);
+    signal.throwIfAborted();
+    this.identity = sii.identity;
+    this.lastHeardMs = this.clock.now();
+    if (before && before !== slave) this.connection.noteReboot();
+    return { registers: new Registers(master.exchange, slave.registers.station, signal), sii };
+  }
+
+  private openMailbox(registers: Registers, { mailbox }: Sii): void {
+    if (!mailbox?.coe) return;
+    this.sdo = new SdoClient(new Mailbox(registers, mailbox), {
+      timeoutMs: Number(this.settings.options.sdoTimeoutMs ?? SDO_TIMEOUT_MS),
+      abortTexts: this.traits.abortTexts,
+      onEmergency: (emergency) => this.emergency.emit(emergency),
+    });
+  }
+
+  private async planImage(channels: readonly Channel[]): Promise<void> {
+    const { processData, dictionary, traits } = this;
+    const placed = (wanted: Direction): PlacedLayout[] =>
+      layOut(
+        wanted,
+        channels.filter(({ direction }) => direction === wanted).map(({ pdos }) => pdos),
+        dictionary,
+        traits.standIn,
+      );
+    processData.plan(placed('in'), placed('out'));
+    for (const field of processData.outputs().filter(({ parameter }) => this.keepsValue(parameter))) {
+      await this.adopt(field);
+    }
+    await this.settleOutputs();
+  }
+
+  /** Gives an output the value that the slave holds. */
+  protected async adopt(field: ProcessField): Promise<void> {
+    const data = await this.read(field.parameter, { priority: 'command' }).catch((error: unknown) => {
+      if (!hasCode(error, 'REJECTED')) throw error;
+      const message = `${labelOf(field.parameter)} cannot be read: ${error.message}; remove it from ${field.group}`;
+      throw new DriveError('CONFIG', message, error);
+    });
+    this.processData.set({ [field.key]: valueFor(field, data) });
+  }
+
+  private joinCycle(station: number, { noLrw }: Sii, window: Window): CyclicLink {
+    const { master, processData, sdo } = this;
+    const silenceMs = Math.max(Math.min(this.watchdogMs, LONGEST_SILENCE_MS), 3 * master.cycle.periodMs);
+    this.expected ??= this.identity;
+    this.cyclic = new CyclicLink(
+      master.cycle,
+      { station, window, outputs: processData.outputImage, noLrw, hasMailbox: sdo !== undefined, silenceMs },
+      {
+        exchanged: (inputs, round) => {
+          this.lastHeardMs = master.exchange.lastReturnMs;
+          processData.exchanged(inputs, round);
+        },
+        mailWaiting: () => sdo?.collect(),
+        failed: (reason) => this.connection.lose(master.outage ?? reason),
+      },
+    );
+    master.cycle.join(this.cyclic);
+    return this.cyclic;
+  }
+
+  private leaveCycle(): void {
+    if (this.cyclic) this.master.cycle.leave(this.cyclic);
+    this.cyclic = undefined;
+  }
+
+  // It stays in the cycle, with outputs that say stop: a slave that we cannot hear may still hear us.
+  private drop(reason: DriveError): void {
+    this.cyclic?.expect(undefined);
+    if (reason.code === 'OFFLINE') this.sdo = undefined;
+    this.processData.shut(reason, (parameter) => this.keepsValue(parameter));
+    this.forget();
+  }
+
+  private requireSdo(): SdoClient {
+    if (this.sdo) return this.sdo;
+    throw (
+      this.connection.outage ??
+      new DriveError(
+        'UNSUPPORTED',
+        'this slave has no CoE mailbox, so it has no parameters; use pdo-in and pdo-out',
+      )
+    );
+  }
+}

@@ -1,0 +1,97 @@
+import { formatAddress } from '../../dictionary/address';
+import type { Parameter } from '../../dictionary/parameter';
+import { EthercatDevice, type SlaveTraits } from '../../ethercat/device';
+import type { EthercatMaster } from '../../ethercat/master';
+import type { DeviceSettings } from '../../model/settings';
+import { Cia402Motion } from './motion';
+import { reinterpret } from './object-access';
+import { OBJECTS } from './objects';
+import type { Cia402Port } from './port';
+import { Control, powerStateOf, type PowerState } from './power-state';
+import type { Cia402Quirks } from './quirks';
+
+/** Limits that drives often map beside the standard objects of `OBJECTS`: current and both torques. */
+const MORE_LIMITS = ['0x6073', '0x60E0', '0x60E1'];
+const SETTINGS = new Set([
+  ...Object.values<Parameter>(OBJECTS)
+    .filter(({ access, role }) => access === 'rw' && role !== 'command')
+    .map(({ address }) => formatAddress(address)),
+  ...MORE_LIMITS,
+]);
+
+/** A word that means stop, and lets a ramp that is under way go on. */
+function restingWord(state: PowerState): number {
+  if (state === 'quick stop active') return Control.quickStop;
+  return state === 'operation enabled' || state === 'switched on'
+    ? Control.disableOperation
+    : Control.disableVoltage;
+}
+
+function portOf(device: EthercatDevice): Cia402Port {
+  const { processData } = device;
+  return {
+    dictionary: () => device.dictionary,
+    read: (parameter, options) => device.read(parameter, options),
+    write: (parameter, data, options) => device.download(parameter, data, options),
+    inputs: () => processData.inputs(),
+    outputs: () => processData.outputs(),
+    received: processData.news,
+    output: (key) => processData.output(key),
+    async send(values, { priority, signal }) {
+      signal?.throwIfAborted();
+      await processData.send(values, priority === 'stop');
+    },
+    armWatchdog: async () => device.armWatchdog(),
+    disarmWatchdog: async () => device.disarmWatchdog(),
+  };
+}
+
+/** A CiA 402 drive on EtherCAT. */
+export class Cia402Slave extends EthercatDevice {
+  declare motion: Cia402Motion;
+
+  constructor(master: EthercatMaster, settings: DeviceSettings, traits: SlaveTraits, quirks: Cia402Quirks) {
+    super(master, settings, traits);
+    const motion = (this.motion = new Cia402Motion(portOf(this), quirks, settings, master.clock));
+    this.alarms = motion.alarms;
+    this.emergency.on(({ code }) => motion.alarms.noteEmergency(code));
+  }
+
+  override async write(parameter: Parameter, data: Buffer, signal?: AbortSignal): Promise<void> {
+    await super.write(parameter, data, signal);
+    await this.motion.written(parameter, data);
+  }
+
+  protected override async prepare(): Promise<void> {
+    await this.motion.prepare();
+  }
+
+  /** A limit that went out as 0 would cripple the drive. */
+  protected override keepsValue({ address }: Parameter): boolean {
+    return SETTINGS.has(formatAddress(address));
+  }
+
+  protected override async settleOutputs(): Promise<void> {
+    const objects = this.motion.access.sdo({ priority: 'command' });
+    this.rest(powerStateOf(await objects.read(OBJECTS.statusword)));
+    // In a cyclic mode, enabling the drive would send it to position 0.
+    const target = this.processData.outputField(OBJECTS.targetPosition);
+    const position = target && (await objects.readOptional(OBJECTS.position));
+    if (target && position)
+      this.processData.set({ [target.key]: reinterpret(position, target.bits, target.parameter) });
+  }
+
+  protected override begin(): Promise<void> {
+    return this.motion.connect();
+  }
+
+  protected override forget(): void {
+    this.rest(this.motion.machine.state);
+    this.motion.disconnect();
+  }
+
+  private rest(state: PowerState): void {
+    const word = this.processData.outputField(OBJECTS.controlword);
+    if (word) this.processData.set({ [word.key]: restingWord(state) });
+  }
+}

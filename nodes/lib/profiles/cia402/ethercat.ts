@@ -1,0 +1,31 @@
+import { outlineOf, type SlaveTraits } from '../../ethercat/device';
+import { identityOf } from '../../ethercat/identity';
+import type { EthercatMaster } from '../../ethercat/master';
+import { communicationObjects } from '../../ethercat/objects';
+import type { Profile } from '../../model/profile';
+import type { DeviceSettings } from '../../model/settings';
+import { Cia402Slave } from './ethercat-device';
+import { standardDictionary } from './standard-dictionary';
+import { STANDARD_OPTIONS } from './standard-options';
+import { standardQuirks } from './standard-quirks';
+
+const PROFILE_NUMBER = 402;
+
+function traitsOf({ description }: DeviceSettings): SlaveTraits {
+  return {
+    dictionary: standardDictionary(description, communicationObjects),
+    identity: identityOf(description),
+  };
+}
+
+/** It keeps the PDOs that the drive reports. What they do not carry travels by SDO. */
+export const cia402: Profile<EthercatMaster> = {
+  id: 'cia402',
+  label: { en: 'Any other CiA 402 drive', ja: 'その他の CiA 402 ドライブ' },
+  isDrive: true,
+  options: STANDARD_OPTIONS,
+  outline: (settings) => outlineOf(traitsOf(settings), settings),
+  matches: ({ deviceType = 0 }) => (deviceType & 0xffff) === PROFILE_NUMBER,
+  create: (master, settings) =>
+    new Cia402Slave(master, settings, traitsOf(settings), standardQuirks(settings)),
+};

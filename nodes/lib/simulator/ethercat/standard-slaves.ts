@@ -1,0 +1,137 @@
+import type { DeviceDescription } from '../../dictionary/device-description';
+import { DataType } from '../../dictionary/data-types';
+import { unsupportedEvent } from '../cable';
+import { errorCodeFrom } from '../canopen/cia402-servo';
+import { addDescribedObjects } from '../cia402/described-objects';
+import { I16, U32, U8, type ObjectStore } from '../cia402/object-store';
+import { Servo } from '../cia402/servo';
+import { addServoObjects, commissionServo, modesOf } from '../cia402/servo-objects';
+import { Tally } from '../tally';
+import type { Application, SlaveKind } from './application';
+import { addList, INPUTS, listPdos, OUTPUTS } from './pdos';
+
+const ROOM = 8;
+const DISABLE_VOLTAGE = 0;
+
+function addPdos(objects: ObjectStore, outputs: number[], inputs: number[]): void {
+  addList(objects, 0x1600, outputs, ROOM);
+  addList(objects, 0x1a00, inputs, ROOM);
+  addList(objects, OUTPUTS, [0x1600], 1);
+  addList(objects, INPUTS, [0x1a00], 1);
+}
+
+const withMotor: SlaveKind['build'] = (objects, clock) => {
+  const drive = new Servo(objects, clock, commissionServo(objects), modesOf(objects));
+  return {
+    tally: drive.tally,
+    changed: drive.changed,
+    errorCode: () => drive.faultCode,
+    inject(event, code) {
+      if (event !== 'trip') throw unsupportedEvent(event);
+      drive.trip(errorCodeFrom(code));
+    },
+    inspect: (watching) => drive.inspect(watching),
+    restart() {
+      objects.reset();
+      drive.linkRestored();
+      drive.restart();
+    },
+    outputsOff() {
+      drive.machine.command(DISABLE_VOLTAGE);
+      drive.update();
+    },
+    linkLost: () => drive.linkLost(),
+    linkRestored: () => drive.linkRestored(),
+    close: () => drive.motor.close(),
+  };
+};
+
+/** Its outputs go to 0 outside Operational. An error lasts until it loses power. */
+export function withoutMotor(objects: ObjectStore): Application {
+  const tally = new Tally();
+  let fault = 0;
+  const outputsOff = (): void => {
+    const entries = listPdos(objects).flatMap((pdo) => (pdo.index < 0x1a00 ? pdo.entries : []));
+    for (const entry of entries) objects.set(entry >>> 16, (entry >> 8) & 0xff, 0);
+  };
+  return {
+    tally,
+    outputsOff,
+    linkLost: outputsOff,
+    errorCode: () => fault,
+    inject(event, code) {
+      if (event !== 'trip') throw unsupportedEvent(event);
+      fault = errorCodeFrom(code);
+    },
+    inspect: (watchdogArmed) =>
+      tally.inspection({ watchdogArmed, speedRpm: 0, faultCode: fault || undefined }),
+    restart() {
+      fault = 0;
+      objects.reset();
+    },
+    linkRestored: () => undefined,
+    close: () => undefined,
+  };
+}
+
+export const coupler: SlaveKind = {
+  name: 'Simulated coupler',
+  vendorId: 0,
+  productCode: 1,
+  hasMailbox: false,
+  build: withoutMotor,
+};
+
+/** Each output is wired to the input of the same number. */
+export const ioModule: SlaveKind = {
+  name: 'Simulated I/O module',
+  vendorId: 0,
+  productCode: 401,
+  hasMailbox: true,
+  build(objects) {
+    const output = (type: number) => [type, 'rw', { map: 'rx', volatile: true }] as const;
+    const input = (type: number, subindex: number) =>
+      [type, 'ro', { map: 'tx', read: () => objects.get(0x7000, subindex) }] as const;
+    objects.addRecord(0x7000, [output(U8), output(I16)]);
+    objects.addRecord(0x6000, [input(U8, 1), input(I16, 2)]);
+    objects.add(0x2000, 0, U32, 'rw', { map: 'both' });
+    objects.add(0x2002, 0, DataType.DOMAIN, 'rw', { initial: Buffer.alloc(0) });
+    addPdos(objects, [0x70000108, 0x70000210], [0x60000108, 0x60000210]);
+    return withoutMotor(objects);
+  },
+};
+
+export const servo: SlaveKind = {
+  name: 'Simulated servo',
+  vendorId: 0,
+  productCode: 402,
+  hasMailbox: true,
+  build(objects, clock) {
+    objects.add(0x1000, 0, U32, 'ro', { initial: 0x00020192 });
+    addServoObjects(objects);
+    addPdos(
+      objects,
+      [0x60400010, 0x60600008, 0x607a0020, 0x60ff0020],
+      [0x60410010, 0x60610008, 0x60640020, 0x606c0020],
+    );
+    return withMotor(objects, clock);
+  },
+};
+
+/** Whatever a device file describes: with a motor, if it has a controlword and a statusword. */
+export function describedSlave(description: DeviceDescription): SlaveKind {
+  const { productName = 'Simulated slave', vendorId = 0, productCode = 0, revision } = description;
+  return {
+    name: productName,
+    vendorId,
+    productCode,
+    revision,
+    hasMailbox: true,
+    build(objects, clock) {
+      addDescribedObjects(objects, description);
+      for (const assignment of [OUTPUTS, INPUTS])
+        if (!objects.has(assignment)) addList(objects, assignment, [], ROOM);
+      return objects.has(0x6040) && objects.has(0x6041) ? withMotor(objects, clock) : withoutMotor(objects);
+    },
+  };
+}
