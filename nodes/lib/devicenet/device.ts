@@ -50,7 +50,5 @@ export abstract class DeviceNetDevice implements Device {
     return writeAttribute(this.slave.explicit, parameter, data, { signal });
   }
 
-  close(): Promise<void> {
-    return this.slave.close(true);
-  }
+  abstract close(): Promise<void>;
 }

@@ -99,7 +99,8 @@ export class IoConnection {
 
   private cycle(): void {
     const { mode, periodMs, watchdogMs } = this.settings;
-    const timeoutMs = this.slaveTimeoutMs || watchdogMs;
+    // A slave may grant a far longer time than was asked for.
+    const timeoutMs = Math.min(this.slaveTimeoutMs || watchdogMs, 2 * watchdogMs);
     if (this.channel.clock.now() - Math.min(this.answeredMs, this.inputsMs) >= timeoutMs) {
       const remedy = 'check its power, the 24 V network supply and the cable';
       return this.failed.emit(

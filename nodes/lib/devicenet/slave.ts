@@ -1,5 +1,5 @@
 import { sleep, type Clock, type Timer } from '../core/clock';
-import { DriveError, hasCode, ignore, toDriveError } from '../core/errors';
+import { DriveError, ignore, toDriveError } from '../core/errors';
 import { Signal, type Source, type Unsubscribe } from '../core/signal';
 import type { CipAddress } from '../dictionary/address';
 import type { Identity, LinkEvent } from '../model/device';
@@ -163,8 +163,8 @@ export class Slave {
     this.onRestart();
   }
 
-  /** Without `release`, the slave's connections are left to time out. */
-  async close(release: boolean): Promise<void> {
+  /** Without `release`, the slave's connections are left to time out. `lastOutputs` go before it. */
+  async close(release: boolean, lastOutputs?: Buffer): Promise<void> {
     const reason = new DriveError('OFFLINE', 'the device was closed');
     for (const unsubscribe of this.subscriptions.splice(0)) unsubscribe();
     this.setup = undefined;
@@ -173,7 +173,9 @@ export class Slave {
     if (!this.online) this.connection.abort(reason);
     if (release && this.explicit.format) {
       const patience = new AbortController();
-      const released = this.closeIo().then(() => this.explicit.release(Choice.EXPLICIT));
+      const released = Promise.resolve(lastOutputs && this.io?.send(lastOutputs, true))
+        .then(() => this.closeIo())
+        .then(() => this.explicit.release(Choice.EXPLICIT));
       await Promise.race([released, sleep(this.clock, CLOSE_MS, patience.signal)]).catch(ignore);
       patience.abort();
     }
@@ -212,7 +214,7 @@ export class Slave {
   }
 
   private onFailedSetUp(error: DriveError): void {
-    if (hasCode(error, 'TIMEOUT', 'OFFLINE')) return this.lose(this.silence());
+    if (error.code === 'TIMEOUT' || error.code === 'OFFLINE') return this.lose(this.silence());
     const reason =
       error.code === 'CONFIG'
         ? error

@@ -16,6 +16,7 @@ const CONTROL_MASKS: Readonly<Record<string, number>> = {
   Run2: RunWord.reverse,
   FaultRst: RunWord.reset,
 };
+const XF_AND_XR = 0x6000;
 const SOURCES = ['NetCtrl', 'NetRef'];
 
 /** Bytes 1 and 4 to 7 of assembly 104. */
@@ -169,8 +170,11 @@ export class Outputs {
         await card.at({ priority: 'command', signal }).write(parameter, value);
     }
     signal?.throwIfAborted();
-    if (wanted & RunWord.run) card.slave.requireIo();
     for (const [parameter, value] of cyclic) this.words[keyOf(parameter)] = value;
+    // An explicit run command would overtake a setpoint that waits for the next poll.
+    if (wanted & RunWord.run && !this.carriesControl()) await card.slave.io?.send(this.encode());
+    signal?.throwIfAborted();
+    if (wanted & RunWord.run) card.slave.requireIo();
     // The stop above has dealt with the run bits, and a fresh run may have come since.
     const changed = stops ? mask & ~RunWord.run : mask;
     this.control = (this.control & ~changed) | wanted;
@@ -181,6 +185,12 @@ export class Outputs {
   }
 
   private requireCarried(bits: number): void {
+    if (bits & XF_AND_XR) {
+      throw new DriveError(
+        'INVALID',
+        'XF and XR of S06 stand for the FWD and REV terminals and might start the motor; use bits 0 and 1',
+      );
+    }
     const unknown = this.inBits && bits & (RunWord.terminals | (this.carries(A.run2) ? 0 : RunWord.reverse));
     if (!unknown) return;
     const what = unknown & RunWord.reverse ? 'reverse command' : 'X terminals';
@@ -211,7 +221,7 @@ export class Outputs {
       : [codes.get('S06')];
     const valueOf = (each: Parameter): number =>
       this.inBits ? Number((control & (CONTROL_MASKS[keyOf(each)] ?? 0)) !== 0) : control;
-    await Promise.all([...words.map((each) => objects.write(each, valueOf(each))), io?.send(this.encode())]);
+    await Promise.all(words.map((each) => objects.write(each, valueOf(each))));
   }
 
   private encode(): Buffer {

@@ -1,4 +1,4 @@
-import { DriveError, ignore, messageOf } from '../../core/errors';
+import { DriveError, messageOf } from '../../core/errors';
 import { quote, tidy } from '../../core/text';
 import { IDENTITY_OBJECT } from '../../devicenet/attributes';
 import { cipAt, ClassId } from '../../devicenet/cip';
@@ -129,10 +129,9 @@ class GenericSlave extends DeviceNetDevice {
     slave.start({ setUp: async () => this.processData && this.openIo() });
   }
 
-  override async close(): Promise<void> {
+  override close(): Promise<void> {
     // Releasing a connection need not switch the outputs off; "idle" does.
-    await this.slave.io?.send(IDLE, true).catch(ignore);
-    await super.close();
+    return this.slave.close(true, IDLE);
   }
 
   private async openIo(): Promise<void> {
