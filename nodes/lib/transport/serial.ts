@@ -33,12 +33,19 @@ export interface SerialPortInfo {
   description: string;
 }
 
+/** The module's own type for this does not resolve under Node's export rules. */
+interface ListedPort {
+  path: string;
+  manufacturer?: string;
+  serialNumber?: string;
+}
+
 const loadSerialport = () => loadOptional('serialport', () => import('serialport'));
 
 export async function listSerialPorts(): Promise<SerialPortInfo[]> {
   const { SerialPort } = await loadSerialport();
   // On Linux the list comes from udevadm, which containers lack.
-  const ports = await SerialPort.list().catch(() => []);
+  const ports = await (SerialPort.list() as Promise<ListedPort[]>).catch(() => []);
   return ports.map(({ path, manufacturer, serialNumber }) => ({
     path,
     description: [manufacturer, serialNumber].filter(Boolean).join(' '),

@@ -15,7 +15,13 @@ export interface DriveRequest {
 export interface Invocation extends Omit<ServeSettings, 'report'> {
   protocol: Protocol;
   drives: DriveRequest[];
+  /** The path of an EDS, a DCF or an ESI. */
+  eds?: string;
+  product?: string;
 }
+
+/** The profiles that take their objects from `--eds`. */
+export const DESCRIBED_PROFILES: readonly string[] = ['generic', 'cia402'];
 
 const LOOPBACK = '127.0.0.1';
 const TCP_PORTS: Partial<Record<ServedTransport, number>> = { socketcand: 29536, tcp: 5020 };
@@ -29,6 +35,8 @@ const FLAGS = {
   transport: { type: 'string' },
   port: { type: 'string' },
   bitrate: { type: 'string' },
+  eds: { type: 'string' },
+  product: { type: 'string' },
   option: { type: 'string', multiple: true },
   help: { type: 'boolean', short: 'h' },
 } as const;
@@ -88,7 +96,15 @@ export function readArguments(args: string[]): Invocation | 'help' {
   const served = SERVED_PROTOCOLS[protocol];
   const { transports } = served;
   const transport = readChoice(`--transport (on ${protocol})`, values.transport, transports, transports[0]);
-  const { bitrate } = values;
+  const { bitrate, eds, product } = values;
+  const unlessNamed = eds === undefined ? served.profiles : ['generic'];
+  const drives = readDrives(positionals.length ? positionals : unlessNamed, served);
+  if (eds === undefined && product !== undefined) {
+    throw new DriveError('CONFIG', '--product picks a device in a file; give the file with --eds');
+  }
+  if (eds !== undefined && !drives.some(({ profile }) => DESCRIBED_PROFILES.includes(profile))) {
+    throw new DriveError('CONFIG', `no drive takes --eds; name ${DESCRIBED_PROFILES.join(' or ')}`);
+  }
   return {
     protocol,
     transport,
@@ -96,6 +112,8 @@ export function readArguments(args: string[]): Invocation | 'help' {
     bitrate:
       bitrate === undefined ? undefined : readNumber('--bitrate', bitrate, { min: 300, max: 1_000_000 }),
     options: Object.fromEntries((values.option ?? []).map(readOption)),
-    drives: readDrives(positionals.length ? positionals : served.profiles, served),
+    drives,
+    eds,
+    product,
   };
 }

@@ -15,6 +15,8 @@ Serves simulated drives to any master. Each is commissioned and ready to run.
   --port PORT          an interface, a serial port, or [HOST:]PORT
                        (127.0.0.1:29536 for socketcand and 127.0.0.1:5020 for tcp unless given)
   --bitrate BITS       bit/s
+  --eds FILE           an EDS, a DCF or an ESI for generic and cia402 drives; alone, it serves generic@1
+  --product NAME       which device or module of that file, by name or product code
   --option KEY=VALUE   a bus or device option, such as parity=even; may be repeated
   -h, --help
 
@@ -24,6 +26,7 @@ ${protocols.join('\n')}
 Examples:
   drive-simulator
   drive-simulator --transport socketcan --port vcan0 fuji-opc-cop2@5 cia402@6
+  drive-simulator --eds servo.eds cia402@4
   drive-simulator --protocol modbus --transport serial --port /dev/ttyUSB0
 
 ${CONSOLE_HELP}`;

@@ -6,6 +6,7 @@ import { tidy } from '../../core/text';
 import type { SimulatedDrive } from '../simulated-drive';
 import { readArguments, type Invocation } from './arguments';
 import { answer } from './console';
+import { describedDrives } from './described-drives';
 import { HELP } from './help';
 import { SERVED_PROTOCOLS } from './protocols';
 
@@ -22,14 +23,15 @@ function typedQuit(drives: ReadonlyMap<number, SimulatedDrive>): Promise<void> {
   });
 }
 
-async function serveUntilEnded({ protocol, drives: wanted, ...settings }: Invocation): Promise<void> {
+async function serveUntilEnded(invocation: Invocation): Promise<void> {
+  const { protocol, transport, port, bitrate, options } = invocation;
+  const wanted = describedDrives(invocation, complain);
   const signalled = new Promise((resolve) => {
     for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.once(signal, resolve);
   });
   const { serve } = await SERVED_PROTOCOLS[protocol].load();
-  const network = await serve({ ...settings, report: complain }, systemClock);
+  const network = await serve({ transport, port, bitrate, options, report: complain }, systemClock);
   try {
-    const { transport, port, options } = settings;
     const drives = new Map(wanted.map((drive) => [drive.address, network.add({ ...drive, options })]));
     const names = wanted.map(({ profile, address }) => `${profile}@${address}`).join(', ');
     console.log(`Serving ${names} on ${protocol} over ${transport} ${port}. Type help for the faults.`);

@@ -43,6 +43,8 @@ describe('simulator command: arguments', () => {
     ['cia402@128', /from 1 to 127/],
     ['cia402@', /address of cia402" is empty/],
     ['cia402@2 fuji-opc-cop2@2', /two drives have address 2/],
+    ['--eds a.eds fuji-opc-cop2', /no drive takes --eds; name generic or cia402/],
+    ['--product 7', /give the file with --eds/],
     ['@2', /is not a drive/],
   ]) {
     it(`refuses ${line}`, () => assert.throws(() => read(line), { code: 'CONFIG', message }));
