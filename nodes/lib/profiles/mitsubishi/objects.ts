@@ -117,6 +117,8 @@ const STORES = { ...TRIGGER, timeoutMs: STORE_TIMEOUT_MS };
 
 const communication = [
   ...communicationObjects.filter((parameter) => !NOT_ON_THE_CARD.includes(indexOf(parameter))),
+  // The identity is the card's. Only this names the inverter's series, and nothing tells its capacity.
+  object(0x1008, 0, 'Manufacturer device name', DataType.VISIBLE_STRING, 'const', { namesModel: true }),
   object(0x1002, 0, 'Manufacturer status register', U32, 'ro'),
   object(0x1010, 2, 'Store communication parameters', U32, 'rw', STORES),
   object(0x1010, 3, 'Store application parameters', U32, 'rw', STORES),
