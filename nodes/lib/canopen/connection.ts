@@ -52,9 +52,10 @@ export class Connection {
 
   /** Why a request cannot succeed now, if the device is known to be silent. */
   get silentBecause(): DriveError | undefined {
+    if (this.reason?.code !== 'OFFLINE') return undefined;
     const answering =
       this.node.clock.now() - (this.node.lastHeardMs ?? -Infinity) < RETRY_MS && this.held !== 'stop';
-    return this.reason?.code === 'OFFLINE' && !answering ? this.reason : undefined;
+    return answering ? undefined : this.reason;
   }
 
   onWire(wire: WireState): void {

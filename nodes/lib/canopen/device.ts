@@ -117,12 +117,8 @@ export class CanopenDevice implements Device {
     master.attach(this);
   }
 
-  async read(parameter: Parameter, options: SdoOptions = {}): Promise<Buffer> {
-    this.requireReachable(options);
-    return this.sdo.upload(
-      objectOf(parameter),
-      parameter.dataType === DataType.DOMAIN ? { block: true, ...options } : options,
-    );
+  async read(parameter: Parameter, options?: SdoOptions): Promise<Buffer> {
+    return await this.upload(parameter, options);
   }
 
   write(parameter: Parameter, data: Buffer, signal?: AbortSignal): Promise<void> {
@@ -132,7 +128,7 @@ export class CanopenDevice implements Device {
   }
 
   async readNumber(parameter: Parameter, options?: SdoOptions): Promise<number> {
-    const data = await this.read(parameter, options);
+    const data = await this.upload(parameter, options);
     return Number(decodeValue(parameter.dataType ?? typeOfLength(data.length), data));
   }
 
@@ -234,6 +230,14 @@ export class CanopenDevice implements Device {
   noteNmt(command: NmtCommand): void {
     if (command !== 'start') this.outputs.clear();
     this.connection.commanded(command);
+  }
+
+  private upload(parameter: Parameter, options: SdoOptions = {}): Promise<Buffer> {
+    this.requireReachable(options);
+    return this.sdo.upload(
+      objectOf(parameter),
+      parameter.dataType === DataType.DOMAIN ? { block: true, ...options } : options,
+    );
   }
 
   private async writeBytes(parameter: Parameter, data: Buffer, options: SdoOptions): Promise<void> {
