@@ -129,3 +129,22 @@ describe('a smartris on Modbus, from a real Node-RED', () => {
     });
   }
 });
+
+describe('the example "Modbus line"', () => {
+  it('runs as imported', async () => {
+    const nodeRed = await NodeRedProcess.start(require('../../examples/Modbus line.json'));
+    try {
+      await nodeRed.untilStatus('modbus-control', /^stopped/);
+      await nodeRed.send('modbus-run');
+      await nodeRed.untilStatus('modbus-control', /^running 900 rpm/);
+      await nodeRed.untilMessage('modbus-inputs', ({ payload }) => payload.lampIsOn);
+      await nodeRed.send('modbus-read');
+      assert.deepEqual((await nodeRed.untilMessage('modbus-voltage')).scaled, { value: 48, unit: 'V' });
+      await nodeRed.send('modbus-stop');
+      await eventually(() => nodeRed.sentBy('modbus-inputs').at(-1).payload.lampIsOn === false);
+      assert.deepEqual(nodeRed.sentBy('modbus-catch'), []);
+    } finally {
+      await nodeRed.stop();
+    }
+  });
+});

@@ -153,7 +153,8 @@ export class Channel {
 
   private pause(delayMs: number): Promise<void> {
     return new Promise((resolve) => {
-      const timer = this.clock.after(delayMs, resolve);
+      // A timer takes a whole millisecond at least, which is 3.5 % of a poll at 19200 bit/s.
+      const timer = delayMs < 1 ? this.clock.soon(resolve) : this.clock.after(delayMs, resolve);
       this.endPause = () => {
         timer.cancel();
         resolve();

@@ -49,6 +49,7 @@ const TRAITS: DeviceTraits = {
     { ...plan('in', 1, OBJECTS.statusword, OBJECTS.modeDisplay, OBJECTS.digitalInputs), paced: true },
   ],
   errorControl: 'guarding',
+  remoteFrames: true,
 };
 
 class SmartrisOnCanopen extends Cia402Device<CanopenMotion> {

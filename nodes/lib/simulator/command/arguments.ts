@@ -62,7 +62,7 @@ function readPort(transport: ServedTransport, input = ''): string {
 
 function readOption(input: string): [string, string] {
   const [, key, value] = /^(\w+)\s*=\s*(.+)$/.exec(tidy(input)) ?? [];
-  if (!key || !value) throw badSetting('--option', input, 'key=value, such as parity=even');
+  if (!key || !value) throw badSetting('--option', input, 'key=value, such as framing=8E1');
   return [key, value];
 }
 

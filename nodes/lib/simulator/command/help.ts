@@ -17,7 +17,7 @@ Serves simulated drives to any master. Each is commissioned and ready to run.
   --bitrate BITS       bit/s
   --eds FILE           an EDS, a DCF or an ESI for generic and cia402 drives; alone, it serves generic@1
   --product NAME       which device or module of that file, by name or product code
-  --option KEY=VALUE   a bus or device option, such as parity=even; may be repeated
+  --option KEY=VALUE   a bus or device option, such as framing=8E1; may be repeated
   -h, --help
 
   Protocol   Transports                    Drives unless named

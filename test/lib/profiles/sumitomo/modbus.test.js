@@ -16,15 +16,35 @@ describe('smartris on Modbus, against a script', () => {
     const table = { '4:96': 2, '3:3': 4500, '3:40': 1, '3:63': 1, '3:519': 2, ...changes };
     script.respond = (text) => {
       const request = bytes(text);
-      const [address, code, first, word] = [request[0], request[1], request.readUInt16BE(2), request.readUInt16BE(4)];
+      const [address, code, first, word] = [
+        request[0],
+        request[1],
+        request.readUInt16BE(2),
+        request.readUInt16BE(4),
+      ];
       if (address !== 1) return;
       if (code === 6 && table[`6:${first}`] !== 'ignored') table[`3:${first}`] = word;
-      const values = code === 6 ? [table[`6:${first}`]] : Array.from({ length: word }, (_, offset) => table[`${code}:${first + offset}`] ?? 0);
-      if (values.includes('absent') || values.length > (table.longestRead ?? 125)) return withCrc(`01 8${code} 02`);
+      const values =
+        code === 6
+          ? [table[`6:${first}`]]
+          : Array.from({ length: word }, (_, offset) => table[`${code}:${first + offset}`] ?? 0);
+      if (values.includes('absent') || values.length > (table.longestRead ?? 125))
+        return withCrc(`01 8${code} 02`);
       if (code === 6) return request;
-      return withCrc(Buffer.of(1, code, word * 2, ...values.flatMap((value) => [(value >> 8) & 0xff, value & 0xff])).toString('hex'));
+      return withCrc(
+        Buffer.of(
+          1,
+          code,
+          word * 2,
+          ...values.flatMap((value) => [(value >> 8) & 0xff, value & 0xff]),
+        ).toString('hex'),
+      );
     };
-    const device = smartrisOnModbus.create(script.master, { address: 1, options: {}, ...settings }, script.clock);
+    const device = smartrisOnModbus.create(
+      script.master,
+      { address: 1, options: {}, ...settings },
+      script.clock,
+    );
     const seen = {};
     device.link.on((link) => (seen.link = link));
     device.motion.feedback.on((feedback) => (seen.feedback = feedback));
@@ -40,7 +60,10 @@ describe('smartris on Modbus, against a script', () => {
   for (const { action, argument, frames } of PROCEDURES) {
     it(`${action} sends the bytes of section 7-8`, async () => {
       const { device, clock, writes } = await start();
-      assert.match((await clock.settle(device.actions[action].run(argument))).next, new RegExp(String(argument)));
+      assert.match(
+        (await clock.settle(device.actions[action].run(argument))).next,
+        new RegExp(String(argument)),
+      );
       assert.deepEqual(writes(), frames);
     });
   }
@@ -59,20 +82,36 @@ describe('smartris on Modbus, against a script', () => {
   });
 
   it('reads signs, scales and 32-bit pairs with one request', async () => {
-    const changes = { '4:96': 1, '4:100': 4950, '4:102': -55, '4:104': 0xfc18, '4:105': 0xfe0c, '4:107': 0x4240, '4:108': 0x000f };
+    const changes = {
+      '4:96': 1,
+      '4:100': 4950,
+      '4:102': -55,
+      '4:104': 0xfc18,
+      '4:105': 0xfe0c,
+      '4:107': 0x4240,
+      '4:108': 0x000f,
+    };
     const { seen, sent } = await start(changes, { options: { ratedCurrentA: 10 } });
     const { state, speedRpm, voltageV, temperatureC, currentA, torquePercent, position } = seen.feedback;
-    assert.deepEqual([state, speedRpm, voltageV, temperatureC, currentA, torquePercent, position], ['running', -1000, 49.5, -5.5, 5, -50, 1000000]);
+    assert.deepEqual(
+      [state, speedRpm, voltageV, temperatureC, currentA, torquePercent, position],
+      ['running', -1000, 49.5, -5.5, 5, -50, 1000000],
+    );
     assert.equal(sent.at(-1).slice(0, 17), '01 04 00 5E 00 0F');
   });
 
   it('keeps warnings apart from errors, both in words', async () => {
     const { seen, table, clock } = await start({ '4:97': 0x0500, '4:98': 1, '4:99': 0x4a01 });
     assert.equal(seen.feedback.state, 'stopped');
-    assert.deepEqual(seen.alarms.map(({ severity, mnemonic }) => `${severity} ${mnemonic}`), ['warning 4A01h', 'warning 4301h', 'warning W16']);
+    assert.deepEqual(
+      seen.alarms.map(({ severity, mnemonic }) => `${severity} ${mnemonic}`),
+      ['warning 4A01h', 'warning 4301h', 'warning W16'],
+    );
     Object.assign(table, { '4:96': 0x10, '4:97': 0, '4:98': 0, '4:99': 0x3220 });
     await clock.advance(200);
-    assert.deepEqual(seen.alarms, [{ code: 0x3220, mnemonic: '3220h', text: 'DC link undervoltage (LEDs 4,1)', severity: 'fault' }]);
+    assert.deepEqual(seen.alarms, [
+      { code: 0x3220, mnemonic: '3220h', text: 'DC link undervoltage (LEDs 4,1)', severity: 'fault' },
+    ]);
   });
 
   it('shows a status that the manual does not list as not ready', async () => {
@@ -80,8 +119,17 @@ describe('smartris on Modbus, against a script', () => {
   });
 
   it('falls back to single registers, and to function 3 for the status', async () => {
-    const { seen, device, clock } = await start({ longestRead: 1, '4:96': 'absent', '3:96': 0x80, '4:107': 2, '4:108': 1 });
-    assert.deepEqual([seen.link.event, seen.feedback.state, seen.values.axisPosition], ['online', 'safe-off', 0x10002]);
+    const { seen, device, clock } = await start({
+      longestRead: 1,
+      '4:96': 'absent',
+      '3:96': 0x80,
+      '4:107': 2,
+      '4:108': 1,
+    });
+    assert.deepEqual(
+      [seen.link.event, seen.feedback.state, seen.values.axisPosition],
+      ['online', 'safe-off', 0x10002],
+    );
     assert.deepEqual(await clock.settle(device.read(REGISTERS.find('Drive status'))), Buffer.of(0x80, 0));
   });
 
@@ -95,7 +143,11 @@ describe('smartris on Modbus, against a script', () => {
   for (const fate of ['absent', 'ignored']) {
     it(`refuses to run while the silence timer is ${fate}, unless the user opts out`, async () => {
       const strict = await start({ '6:54': fate });
-      await failure(strict.clock.settle(strict.device.motion.arm(signal)), 'CONFIG', /silence timer.*Run without watchdog/);
+      await failure(
+        strict.clock.settle(strict.device.motion.arm(signal)),
+        'CONFIG',
+        /silence timer.*Run without watchdog/,
+      );
       const optedOut = await start({ '6:54': fate }, { runWithoutWatchdog: true });
       await optedOut.clock.settle(optedOut.device.motion.arm(signal));
     });
@@ -127,13 +179,24 @@ describe('the smartris register table', () => {
   const covered = (test) =>
     REGISTERS.list()
       .filter(test)
-      .flatMap((parameter) => Array.from({ length: spanOf(parameter).count }, (_, offset) => parameter.address.register + offset));
+      .flatMap((parameter) =>
+        Array.from({ length: spanOf(parameter).count }, (_, offset) => parameter.address.register + offset),
+      );
 
   it('has every register of chapter 7, and no other', () => {
-    assert.deepEqual(covered(({ address }) => address.space === 'input'), INPUTS);
+    assert.deepEqual(
+      covered(({ address }) => address.space === 'input'),
+      INPUTS,
+    );
     const setpoint = ({ name }) => name.endsWith('setpoint');
-    assert.deepEqual(covered((each) => each.address.space === 'holding' && each.access !== 'wo' && !setpoint(each)), READABLE);
-    assert.deepEqual(covered(({ access }) => access !== 'ro'), WRITABLE);
+    assert.deepEqual(
+      covered((each) => each.address.space === 'holding' && each.access !== 'wo' && !setpoint(each)),
+      READABLE,
+    );
+    assert.deepEqual(
+      covered(({ access }) => access !== 'ro'),
+      WRITABLE,
+    );
   });
 
   it('finds each register by its name', () => {
@@ -142,7 +205,10 @@ describe('the smartris register table', () => {
 
   it('keeps commands, triggers and the link out of a restore', () => {
     const restored = covered(({ access, role = 'setting' }) => access !== 'ro' && role === 'setting');
-    assert.deepEqual(restored, [0x3c, 0x3d, 0x3e, 0x3f, 0x40, 0x41, 0x43, 0x44, 0x45, 0x46, 0x4e, 0x4f, 0x51, 0x53, 0x55]);
+    assert.deepEqual(
+      restored,
+      [0x3c, 0x3d, 0x3e, 0x3f, 0x40, 0x41, 0x43, 0x44, 0x45, 0x46, 0x4e, 0x4f, 0x51, 0x53, 0x55],
+    );
   });
 });
 
@@ -165,9 +231,15 @@ describe('smartris on Modbus, against its simulator', () => {
   it('reads every readable register', async () => {
     await start();
     const readable = REGISTERS.list().filter(({ access }) => access !== 'wo');
-    const readings = await drive.request('read', readable.map(({ name }) => ({ parameter: name })));
+    const readings = await drive.request(
+      'read',
+      readable.map(({ name }) => ({ parameter: name })),
+    );
     assert.equal(readings.find(({ name }) => name === 'Drive status').meaning, 'standby');
-    assert.deepEqual(readings.find(({ name }) => name === 'Modbus bit rate').scaled, { value: 19200, unit: 'bit/s' });
+    assert.deepEqual(readings.find(({ name }) => name === 'Modbus bit rate').scaled, {
+      value: 19200,
+      unit: 'bit/s',
+    });
     assert.ok(requests.length < readable.length / 2, `${requests.length} requests`);
   });
 
@@ -250,22 +322,44 @@ describe('smartris on Modbus, against its simulator', () => {
     await start();
     await drive.runAt(600);
     writes();
-    const actions = { store: '', restart: '', 'restore-defaults': '', 'set-address': 2, 'set-bitrate': 9600, 'set-framing': '8E1', 'set-mode': 'torque', brake: 'apply' };
-    for (const [action, argument] of Object.entries(actions)) await failure(drive.act(action, argument), 'BUSY');
-    for (const register of [0, 0x28, 0x2b, 0x36, 0x207, 0x5a5a, 0xa5a5]) await failure(drive.write(`holding:${register}`, 1), 'BUSY');
+    const actions = {
+      store: '',
+      restart: '',
+      'restore-defaults': '',
+      'set-address': 2,
+      'set-bitrate': 9600,
+      'set-framing': '8E1',
+      'set-mode': 'torque',
+      brake: 'apply',
+    };
+    for (const [action, argument] of Object.entries(actions))
+      await failure(drive.act(action, argument), 'BUSY');
+    for (const register of [0, 0x28, 0x2b, 0x36, 0x207, 0x5a5a, 0xa5a5])
+      await failure(drive.write(`holding:${register}`, 1), 'BUSY');
     assert.deepEqual(writes(), []);
   });
 
   it('refuses a run that comes in the middle of a procedure', async () => {
     await start();
-    const all = [outcome(rig.client.request('act', drive.id, 'set-mode', 'speed')), outcome(drive.send({ command: 'run', speed: 600 }))];
+    const all = [
+      outcome(rig.client.request('act', drive.id, 'set-mode', 'speed')),
+      outcome(drive.send({ command: 'run', speed: 600 })),
+    ];
     assert.deepEqual(await clock.settle(Promise.all(all)), ['ok', 'BUSY']);
     assert.equal(drive.truth.starts, 0);
   });
 
   it('sends nothing for a bad argument, or for an address that is taken', async () => {
     await start({}, [{ profile: 'generic' }]);
-    for (const [action, argument] of [['set-address', 0], ['set-address', 248], ['set-address', ''], ['set-bitrate', 4800], ['set-framing', '8N1'], ['set-mode', {}], ['brake', true]]) {
+    for (const [action, argument] of [
+      ['set-address', 0],
+      ['set-address', 248],
+      ['set-address', ''],
+      ['set-bitrate', 4800],
+      ['set-framing', '8N1'],
+      ['set-mode', {}],
+      ['brake', true],
+    ]) {
       await failure(drive.act(action, argument), 'INVALID', new RegExp(action));
     }
     await failure(drive.act('set-address', '2'), 'CONFIG', /another unit/);
@@ -300,7 +394,10 @@ describe('smartris on Modbus, against its simulator', () => {
     await drive.untilState('fault');
     await drive.command('reset');
     await drive.runAt(600);
-    assert.deepEqual([await valueOf('Positive torque limit'), await valueOf('Negative torque limit')], [40, 30]);
+    assert.deepEqual(
+      [await valueOf('Positive torque limit'), await valueOf('Negative torque limit')],
+      [40, 30],
+    );
   });
 
   it('releases a manual brake for the run, and applies it at rest', async () => {
