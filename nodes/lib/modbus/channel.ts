@@ -12,6 +12,9 @@ const LOAD_WINDOW_MS = 2000;
 /** A line that never falls silent must not keep a stop back. */
 const LONGEST_SILENCE_WAIT_MS = 200;
 
+/** A reply that beats the time on the wire by this much began before the request had ended. */
+const EARLY_CHARACTERS = 4;
+
 export interface LineTiming {
   framing: 'rtu' | 'tcp';
   /** Of the serial line, also where a gateway stands before it. */
@@ -29,6 +32,8 @@ export interface Reply {
   values: number[];
   /** How long the unit thought. */
   latencyMs: number;
+  /** It may be a second copy of the reply to the read before, so the read must be made again. */
+  mayBeCopy: boolean;
 }
 
 export interface SeenFrame {
@@ -125,7 +130,10 @@ export class Channel {
         this.pending = undefined;
         const values = outcome instanceof DriveError ? outcome : this.codec.decode(outcome);
         if (!(values instanceof DriveError)) {
-          return resolve({ values, latencyMs: Math.max(0, this.clock.now() - sentMs - wireMs) });
+          const latencyMs = this.clock.now() - sentMs - wireMs;
+          const tooSoon = !this.framing.numbered && latencyMs < -EARLY_CHARACTERS * this.characterMs;
+          const mayBeCopy = 'count' in request && this.ledger.mayBeCopy(frame, outcome as Buffer, tooSoon);
+          return resolve({ values, latencyMs: Math.max(0, latencyMs), mayBeCopy });
         }
         if (values.cause !== undefined) this.counts.exceptions++;
         reject(values);

@@ -3,6 +3,8 @@ import { EXCEPTION_FLAG, replyDataBytes } from './request';
 /** A reply that has not come by now is taken to be lost. */
 const LATEST_REPLY_MS = 10_000;
 const MOST_OWED = 64;
+/** On a link faster than its bit rate, every reply comes too soon, and equal values must get through. */
+const MOST_COPIES = 3;
 
 interface Owed {
   request: Buffer;
@@ -33,6 +35,7 @@ export function fits(request: Buffer, reply: Buffer): boolean {
  */
 export class Ledger {
   private readonly owed = new Map<number, Owed[]>();
+  private lastRead?: { request: Buffer; reply: Buffer; copies: number };
 
   sent(request: Buffer, nowMs: number): void {
     const unit = request.readUInt8(0);
@@ -57,6 +60,15 @@ export class Ledger {
     const alike = ({ request }: Owed): boolean =>
       request[1] === read[1] && dataBytesFor(request) === dataBytes && !request.equals(read);
     return dataBytes !== undefined && this.recent(read.readUInt8(0), nowMs).some(alike);
+  }
+
+  /** A gateway that repeats a request draws two replies, and the second would pass for the next read's. */
+  mayBeCopy(request: Buffer, reply: Buffer, tooSoon: boolean): boolean {
+    const last = this.lastRead;
+    const alike = tooSoon && last?.reply.equals(reply) && !last.request.equals(request);
+    if (last && alike && last.copies++ < MOST_COPIES) return true;
+    this.lastRead = { request, reply, copies: 0 };
+    return false;
   }
 
   private recent(unit: number, nowMs: number): Owed[] {

@@ -184,13 +184,13 @@ export class Unit {
   private async transact(
     request: Request,
     patienceMs = this.channel.timing.responseTimeoutMs,
-  ): Promise<number[]> {
+  ): Promise<number[] | undefined> {
     const startMs = this.clock.now();
     try {
-      const { values, latencyMs } = await this.channel.exchange(this.address, request, patienceMs);
+      const { values, latencyMs, mayBeCopy } = await this.channel.exchange(this.address, request, patienceMs);
       this.answered();
       this.setPatience(Math.max(3 * latencyMs, 0.9 * this.pollPatienceMs));
-      return values;
+      return mayBeCopy ? undefined : values;
     } catch (error) {
       if (hasCode(error, 'REJECTED')) this.answered();
       else if (hasCode(error, 'TIMEOUT')) this.missed(error, startMs);

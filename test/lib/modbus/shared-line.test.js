@@ -121,6 +121,20 @@ describe('several drives on one Modbus line', () => {
     assertStillRunning(rig.drives);
   });
 
+  it("never takes a second copy of a reply for the next register's value", async () => {
+    await start(1);
+    const [drive] = rig.drives;
+    rig.disturb((direction) => ({ duplicated: direction === 'to-drive' }));
+    const names = ['Maximum speed', 'Firmware version', 'Modbus bit rate', 'Speed loop KP'];
+    const readings = await clock.settle(Promise.all(names.map((name) => drive.sendRead(name))));
+    assert.deepEqual(
+      readings.map(({ value }) => value),
+      [4500, 226, 192, 70],
+    );
+    // The copies run into our requests.
+    rig.bus.simulation.collisions = 0;
+  });
+
   it('reports its load and its errors', async () => {
     await start(1);
     await clock.advance(5000);
