@@ -29,6 +29,11 @@ function unlisted(query: string): ListedParameter[] {
   }
 }
 
+/** The keypad's own parameters come first, and the protocol's housekeeping last. */
+function rank({ code, index = Infinity }: ListedParameter): number {
+  return code ? 0 : index < 0x2000 ? 2 : 1;
+}
+
 /** A deployed device's parameters. Only the rows in view are read, so a long list does not load the bus. */
 export class ParametersPanel implements Panel {
   private readonly devices = el('select', {
@@ -90,7 +95,7 @@ export class ParametersPanel implements Panel {
 
   private load(facts: DeviceFacts | undefined, parameters: ListedParameter[]): void {
     this.facts = facts;
-    this.parameters = parameters;
+    this.parameters = parameters.toSorted((one, other) => rank(one) - rank(other));
     this.rows.clear();
     this.outcome.clear();
     this.store.hidden = !facts?.actions.includes('store');
