@@ -84,7 +84,8 @@ class VirtualFlow {
 
   logged(level) {
     const entries = helper.log().args.map(([entry]) => entry);
-    return entries.filter((entry) => entry.level === LOG_LEVELS[level]).map(({ msg }) => String(msg));
+    // The helper's own remarks come from no node.
+    return entries.filter((entry) => entry.id && entry.level === LOG_LEVELS[level]).map(({ msg }) => String(msg));
   }
 
   async advance(durationMs) {

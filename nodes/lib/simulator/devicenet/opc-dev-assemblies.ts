@@ -63,9 +63,11 @@ export class CardAssemblies {
     }
     if (instance === 21)
       Object.assign(inverter.claims, { run: Boolean(first & 0x20), speed: Boolean(first & 0x40) });
-    inverter.operate(inverter.get('S06') & (~RUN_BITS | first));
+    // A frame acts as a whole: a stop comes before its speed, and a reversal is no stop.
+    const run = first & (instance === 21 ? RUN_BITS : Command.FWD);
+    if (!run) inverter.operate(inverter.get('S06') & ~RUN_BITS);
     card.setSpeedReference(second);
-    card.command((first & (instance === 21 ? RUN_BITS : Command.FWD)) | (first & 0x04 ? Command.RST : 0));
+    card.command(run | (first & 0x04 ? Command.RST : 0));
   }
 
   produce(): Buffer {

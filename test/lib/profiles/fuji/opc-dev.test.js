@@ -112,6 +112,7 @@ describe('the Fuji OPC-DEV profile', () => {
           assertNear((await device.command({ speed: -300, wait: true })).speed, -300);
           assertNear(card.inspect().speedRpm, -300, 1);
         }
+        assert.equal(card.inspect().starts, 1);
         card.inject('trip', 121);
         await clock.advance(300);
         assert.equal(device.status().fault.mnemonic, 'CA1');

@@ -1,0 +1,256 @@
+/* global RED */
+const assert = require('node:assert/strict');
+const fs = require('node:fs');
+const path = require('node:path');
+const { PROTOCOLS } = require('#lib/model/settings');
+const { loadCatalog } = require('#lib/profiles/index');
+const { NodeRedProcess } = require('#test/node-red-process');
+const { smallEds } = require('#test/small-eds');
+const { Editor, launchBrowser, screenshot, shows } = require('#test/system/browser');
+const { eventually } = require('#test/system/wait');
+
+const MARKUP = '<img src=x onerror="throw 1">';
+const FLOW_TYPES = ['drive-control', 'sdo', 'pdo-in', 'pdo-out', 'alarm', 'heartbeat-watch', 'drive-backup'];
+/** A locale key that was shown in place of its text. */
+const KEY = /\b(common|sidebar|status|pdo|sdo|alarm|(drive|pdo|heartbeat)-\w+)\.[a-z]\w+/;
+
+/** As a person writes a flow: with every optional property left out. */
+const BARE = [
+  { id: 'bus', type: 'drive-bus', protocol: 'canopen', transport: 'simulator' },
+  { id: 'drive', type: 'drive-device', name: 'Conveyor', bus: 'bus', address: 1, profile: 'fuji-opc-cop2' },
+  { id: 'eds', type: 'drive-eds', content: smallEds() },
+  { id: 'other', type: 'drive-device', bus: 'bus', address: '2', profile: 'generic', eds: 'eds' },
+  ...FLOW_TYPES.map((type) => ({ id: type, type, device: 'drive', wires: [] })),
+];
+
+describe('the dialogs in Chromium', () => {
+  let browser, nodeRed, editor;
+
+  before(async () => {
+    browser = await launchBrowser();
+    nodeRed = await NodeRedProcess.start([]);
+  });
+  afterEach(async function () {
+    if (this.currentTest.state === 'failed') await screenshot(editor.page, `failed ${this.currentTest.title}`);
+    await editor?.close();
+  });
+  after(async () => {
+    await browser?.close();
+    await nodeRed?.stop();
+  });
+
+  async function open(flow, options) {
+    await nodeRed.deploy(flow);
+    editor = await Editor.open(browser, nodeRed, options);
+  }
+
+  const saved = async (id) => (await editor.flow()).find((node) => node.id === id);
+  const canvas = () => editor.page.locator('#red-ui-workspace-chart');
+  const drawn = (id) => editor.page.locator(`g[id="${id}"]`);
+  const statusShown = (id, pattern) =>
+    eventually(async () => pattern.test(await drawn(id).textContent()), `${id} shows ${pattern}`);
+
+  for (const [locale, device, heading] of [
+    ['en-US', /Device/, /Details/],
+    ['ja', /デバイス/, /詳細/],
+  ]) {
+    it(`opens every node of a bare flow in ${locale}, and saving changes nothing`, async () => {
+      await open(BARE, { locale });
+      const before = await editor.flow();
+      for (const { id, type } of BARE) {
+        await editor.edit(id);
+        if (type === 'drive-device') await editor.field('address').waitFor();
+        if (type.startsWith('pdo')) await editor.field('fields').locator('[type=checkbox]').first().waitFor();
+        if (FLOW_TYPES.includes(type)) await shows(editor.field('device'), device);
+        assert.doesNotMatch(await editor.dialog.textContent(), KEY);
+        assert.equal(await editor.dialog.locator('.drives-invalid').count(), 0, id);
+        await screenshot(editor.trays.last(), `dialog-${locale}-${id}`);
+        await editor.save();
+        const help = editor.page.locator(`script[data-help-name="${type}"]`);
+        assert.match(await help.textContent(), heading);
+      }
+      assert.deepEqual(await editor.problems(), {});
+      assert.deepEqual(await editor.flow(), before);
+      assert.equal(await editor.isDirty(), false);
+      for (const type of FLOW_TYPES) {
+        const icon = await drawn(type).locator('image.red-ui-flow-node-icon').getAttribute('xlink:href');
+        assert.match(await (await fetch(new URL(icon, nodeRed.url))).text(), /^<svg/);
+        assert.ok(icon.endsWith(`/${type}.svg`), icon);
+      }
+    });
+  }
+
+  it('opens the dialog of every profile on every bus', async () => {
+    const flow = [];
+    for (const protocol of PROTOCOLS) {
+      // Disabled, since only the dialogs matter here.
+      flow.push({ id: protocol, type: 'drive-bus', d: true, protocol, transport: 'simulator' });
+      for (const [place, { id }] of (await loadCatalog(protocol)).profiles.entries()) {
+        const device = { bus: protocol, address: place + 1, profile: id, d: true };
+        flow.push({ id: `${protocol}-${id}`, type: 'drive-device', ...device });
+      }
+    }
+    await open(flow, { viewport: { width: 1400, height: 1500 } });
+    for (const { id, type } of flow) {
+      await editor.edit(id);
+      await editor.field(type === 'drive-bus' ? 'flowTimeoutMs' : 'address').waitFor({ state: 'attached' });
+      await editor.dialog.locator('details').evaluateAll((all) => all.forEach((more) => (more.open = true)));
+      assert.doesNotMatch(await editor.dialog.textContent(), KEY);
+      assert.equal(await editor.dialog.locator('.drives-invalid').count(), 0, id);
+      const width = await editor.dialog.evaluate((form) => form.scrollWidth - form.clientWidth);
+      assert.equal(width, 0, `${id} is wider than its tray`);
+      await screenshot(editor.trays.last(), `profile-${id}`);
+      await editor.save();
+    }
+    assert.equal(await editor.isDirty(), false);
+  });
+
+  it('sets up a bus, a device and a node from nothing, deploys, and runs the motor', async () => {
+    await open([
+      { id: 'control', type: 'drive-control', wires: [] },
+      { id: 'read', type: 'sdo', wires: [] },
+      { id: 'in', type: 'pdo-in', wires: [] },
+    ]);
+    assert.deepEqual(Object.keys(await editor.problems()), ['control', 'read', 'in']);
+    await editor.edit('control');
+    await editor.addFrom('device');
+    await editor.type('name', 'Conveyor');
+    await editor.addFrom('bus');
+    await editor.save();
+    await editor.choose('profile', 'fuji-opc-cop2');
+    await editor.type('address', '３');
+    await editor.save();
+    await editor.type('speed', '30 Hz');
+    await editor.save();
+
+    await editor.edit('read');
+    await editor.choose('device', { label: 'Conveyor' });
+    await editor.type('parameter', 'maximum freq');
+    await editor.dialog.getByRole('option', { name: /^F03/ }).waitFor();
+    await screenshot(editor.trays.last(), 'dialog-parameter-list');
+    await editor.dialog.getByRole('option', { name: /^F03/ }).click();
+    await shows(editor.field('parameter'), /✓ F03/);
+    await editor.save();
+
+    await editor.edit('in');
+    await editor.choose('device', { label: 'Conveyor' });
+    await editor.field('fields').locator('[value=statusword]').check();
+    await editor.save();
+    assert.deepEqual(await editor.problems(), {});
+
+    await editor.deploy();
+    await statusShown('control', /stopped/);
+    await nodeRed.command('control', 'run');
+    await statusShown('control', /running 900 rpm/);
+    assert.equal((await nodeRed.ask('read', {})).details.code, 'F03');
+    assert.deepEqual(Object.keys((await nodeRed.untilMessage('in')).payload), ['statusword']);
+  });
+
+  it('shows only the fields that apply, and marks mistakes', async () => {
+    await open(BARE);
+    await editor.edit('bus');
+    assert.equal(await editor.field('port').count(), 0);
+    await editor.choose('transport', 'slcan');
+    await shows(editor.field('port'), /Enter the port/);
+    await editor.choose('protocol', 'modbus');
+    await editor.field('options.framing').waitFor();
+    assert.equal(await editor.field('options.listenOnly').count(), 0);
+    await editor.cancel();
+
+    await editor.edit('drive');
+    await editor.type('address', '2');
+    await shows(editor.field('address'), /Drive 2 already has this address/);
+    await editor.type('address', '128');
+    await shows(editor.field('address'), /whole number from 1 to 127/);
+    await editor.save();
+    assert.deepEqual(Object.keys(await editor.problems()).sort(), ['drive', ...FLOW_TYPES].sort());
+    await editor.edit('drive');
+    await editor.type('address', '${NODE_ID}');
+    await editor.save();
+    assert.deepEqual(await editor.problems(), {});
+    await editor.page.evaluate(() => RED.actions.invoke('core:undo'));
+    assert.equal((await saved('drive')).address, '128');
+  });
+
+  it('moves heartbeat-watch from a device to its bus', async () => {
+    await open(BARE);
+    await editor.edit('heartbeat-watch');
+    await editor.choose('scope', 'bus');
+    await editor.choose('bus', 'bus');
+    await editor.save();
+    const { device, bus } = await saved('heartbeat-watch');
+    assert.deepEqual({ device, bus }, { device: '', bus: 'bus' });
+    await editor.deploy();
+    await statusShown('heartbeat-watch', /online 2\/2/);
+  });
+
+  it('remaps a PDO by name, and the flow gets the new field', async () => {
+    await open([
+      BARE[0],
+      { id: 'drive', type: 'drive-device', bus: 'bus', address: 1, profile: 'generic' },
+      { id: 'mapped', type: 'pdo-in', device: 'drive', wires: [] },
+    ]);
+    await editor.edit('drive');
+    await editor.dialog.getByText('More settings').click();
+    await editor.dialog.getByRole('button', { name: 'Change a PDO' }).click();
+    await editor.type('transmissionType', '255');
+    await editor.type('eventMs', '100');
+    await editor.field('entries').getByRole('combobox').fill('error reg');
+    await editor.dialog.getByRole('option', { name: /Error register/ }).click();
+    await screenshot(editor.trays.last(), 'dialog-pdo');
+    await editor.save();
+    await editor.deploy();
+    await nodeRed.untilMessage('mapped', ({ payload }) => payload.errorRegister === 0);
+  });
+
+  it('takes an uploaded device file, whose names are offered as text before any deploy', async () => {
+    const device = { id: 'drive', type: 'drive-device', bus: 'bus', address: 1, profile: 'generic' };
+    await open([BARE[0], device, { id: 'named', type: 'sdo', device: 'drive', wires: [] }]);
+    await editor.edit('drive');
+    await editor.field('eds').waitFor();
+    await editor.addFrom('eds');
+    const upload = (name, buffer) =>
+      editor.dialog.locator('[type=file]').setInputFiles({ name, mimeType: 'text/plain', buffer });
+    await upload('manual.pdf', Buffer.from('%PDF-1.7'));
+    await shows(editor.field('product'), /manual\.pdf.*a PDF/);
+    const text = smallEds({ product: MARKUP, parameter: `張力 ${MARKUP}` });
+    await upload(`${MARKUP}.eds`, Buffer.from(`\ufeff${text}`, 'utf16le'));
+    await shows(editor.field('product'), /<img src=x[^]*Read as EDS[^]*Line 1[57]:/);
+    await screenshot(editor.trays.last(), 'dialog-upload');
+    await editor.save();
+    await editor.save();
+
+    await editor.edit('named');
+    await editor.type('parameter', '張力');
+    await editor.dialog.getByRole('option', { name: `張力 ${MARKUP}` }).click();
+    await editor.save();
+    await editor.deploy();
+    await nodeRed.untilStatus('named', /online/);
+    assert.equal(await nodeRed.command('named'), 42);
+    assert.equal(await editor.page.locator('img[src=x]').count(), 0);
+  });
+
+  it('reads a device file from a path', async () => {
+    fs.writeFileSync(path.join(nodeRed.userDir, 'small.eds'), smallEds());
+    await open(BARE);
+    await editor.edit('eds');
+    await editor.choose('source', 'path');
+    await editor.type('file', 'missing.eds');
+    await shows(editor.field('product'), /there is no file at/);
+    await editor.type('file', 'small.eds');
+    await shows(editor.field('product'), /Small device/);
+    await editor.save();
+    const { file, content } = await saved('eds');
+    assert.deepEqual({ file, content }, { file: 'small.eds', content: '' });
+  });
+
+  it('shows statuses in Japanese, and leaves them English for Status nodes', async () => {
+    await open(BARE, { locale: 'ja' });
+    await statusShown('drive-control', /停止中/);
+    await statusShown('alarm', /アラームなし/);
+    await nodeRed.command('drive-control', { command: 'run', speed: 600, accel: 1, wait: true });
+    await statusShown('drive-control', /運転中 600 rpm/);
+    assert.equal(nodeRed.statuses['drive-control'].text, 'running 600 rpm');
+    await screenshot(canvas(), 'statuses-ja');
+  });
+});
