@@ -3,19 +3,16 @@ const fs = require('node:fs');
 const os = require('node:os');
 const path = require('node:path');
 const { startChild } = require('#test/system/child');
+const { shared } = require('#test/system/shared-folder');
 
 const root = path.join(__dirname, '..', '..');
-const withVcan = path.resolve(root, process.env.WITH_VCAN ?? '../shared/tools/with-vcan');
 const GUEST_LIMIT_MS = 1_200_000;
 const PATIENCE_MS = process.env.DRIVES_TEST_PATIENCE_MS ?? 240_000;
 
 // Booting the guest is slow, so all tests in vcan/ share one boot. VCAN_GREP picks some of them by title.
 describe('real SocketCAN', () => {
   it('passes test/system/vcan/*.test.js in a kernel that has vcan0 and vcan1', async () => {
-    assert.ok(
-      fs.existsSync(withVcan),
-      `${withVcan} is missing; set WITH_VCAN to a command that supplies vcan0`,
-    );
+    const withVcan = shared('tools', 'with-vcan');
     const mocha = [process.execPath, require.resolve('mocha/bin/mocha.js'), 'test/system/vcan/*.test.js'];
     const flags = ['--timeout', '600000', '--reporter', 'spec', '--forbid-pending', '--fail-zero', '--exit'];
     const filter = process.env.VCAN_GREP ? ['--grep', process.env.VCAN_GREP] : [];
