@@ -23,7 +23,10 @@ describe('heartbeat-watch', () => {
     flow.simulated(1).inject('power-cycle');
     await flow.advance(10000);
     const news = eventsOf(flow, 'one').slice(before);
-    assert.deepEqual(news.filter((event) => /rebooted|online/.test(event)), ['Conveyor rebooted', 'Conveyor online']);
+    assert.deepEqual(
+      news.filter((event) => /rebooted|online/.test(event)),
+      ['Conveyor rebooted', 'Conveyor online'],
+    );
   });
 
   it('reports a drive that never appears as lost', async () => {
@@ -31,13 +34,20 @@ describe('heartbeat-watch', () => {
     await flow.clock.until(() => flow.engines.bus.bus?.simulated.at(1));
     flow.simulated().inject('silence');
     await flow.advance(10000);
-    assert.deepEqual(eventsOf(flow, 'one'), ['Conveyor lost']);
+    // Its boot-up frame may slip out before the silence, which is a change of state but no appearance.
+    assert.deepEqual(
+      eventsOf(flow, 'one').filter((event) => event !== 'Conveyor state'),
+      ['Conveyor lost'],
+    );
   });
 
   it('scans', async () => {
     const flow = await VirtualFlow.start([BUS, DEVICE, ALL]);
     const [{ address, profile, drive }] = await flow.command('all', 'scan');
-    assert.deepEqual({ address, profile, drive }, { address: 1, profile: 'fuji-opc-cop2', drive: 'Conveyor' });
+    assert.deepEqual(
+      { address, profile, drive },
+      { address: 1, profile: 'fuji-opc-cop2', drive: 'Conveyor' },
+    );
   });
 
   it('sends an NMT command to its own device alone, after stopping its motor', async () => {
@@ -50,7 +60,11 @@ describe('heartbeat-watch', () => {
     const { driven, faultCode } = flow.simulated().inspect();
     assert.deepEqual({ driven, faultCode }, { driven: false, faultCode: undefined });
     assert.ok(flow.sentBy('one').some(({ payload }) => payload.state === 'pre-operational'));
-    assert.ok(eventsOf(flow, 'all').slice(before).every((event) => event.startsWith('Conveyor')));
+    assert.ok(
+      eventsOf(flow, 'all')
+        .slice(before)
+        .every((event) => event.startsWith('Conveyor')),
+    );
     await failure(flow.command('one', 42), 'INVALID');
     await failure(flow.command('one', 'dance'), 'INVALID');
   });
