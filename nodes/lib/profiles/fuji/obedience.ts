@@ -6,6 +6,9 @@ import type { FunctionCodes } from './function-codes';
 const BOTH_FROM_BUS = 3;
 /** On OPC-COP2 and OPC-ETC2. OPC-DEV gives 13 and up other meanings. */
 const O27_IGNORES = [3, 13, 14, 15];
+const O27_WAITS = [1, 2, 11, 12];
+/** A longer o28 counts as ignoring the lost link. */
+const LONGEST_DELAY_S = 5;
 
 /** With only the run command from the bus, the motor would run at a speed that the flow did not ask for. */
 export async function commandSourceProblem(
@@ -36,6 +39,18 @@ export async function minorFailureProblem(
     : undefined;
 }
 
+/** o28 is added to the watchdog's time, and may be as long as 60 s. */
+export async function delayProblem(
+  objects: ObjectReader,
+  codes: FunctionCodes,
+  o27: number,
+): Promise<string | undefined> {
+  const delaySeconds = O27_WAITS.includes(o27) ? (await objects.read(codes.get('o28'))) / 10 : 0;
+  return delaySeconds > LONGEST_DELAY_S
+    ? `with o27 at ${o27} it runs on for o28, which is ${delaySeconds} s; set o28 to ${LONGEST_DELAY_S} s or less`
+    : undefined;
+}
+
 /** For the two CiA 402 cards. Under S06 control, a reaction that works through the controlword does not count. */
 export async function linkLossProblem(
   objects: ObjectReader,
@@ -54,6 +69,8 @@ export async function linkLossProblem(
     const o27 = await objects.read(codes.get('o27'));
     if (O27_IGNORES.includes(o27))
       return `o27 is ${o27} (keep running), set it to 0 (trip) or 10 (stop, then trip)`;
+    const delay = await delayProblem(objects, codes, o27);
+    if (delay) return delay;
   }
   const minor = await minorFailureProblem(objects, codes);
   return minor && byControlword ? `${minor}, or 6007h to 3 (quick stop)` : minor;

@@ -1,23 +1,18 @@
 import { DriveError } from '../../core/errors';
 import type { ObjectReader } from '../cia402/object-access';
-import { commandSourceProblem, loaderProblem, minorFailureProblem } from './obedience';
+import { commandSourceProblem, delayProblem, loaderProblem, minorFailureProblem } from './obedience';
 import { ATTRIBUTES as A, codes, DriveState, LINK_REACTIONS } from './opc-dev-objects';
 
 const RUNS_ON = [3, 14, 15] as const;
-const WAITS_FOR_O28 = [1, 2, 11, 12];
 const RUN_COMMAND_OFF = 13;
-/** A longer o28 counts as ignoring the lost link. */
-const LONGEST_DELAY_S = 5;
 
 async function linkLossProblem(objects: ObjectReader): Promise<string | undefined> {
   const o27 = await objects.read(codes.get('o27'));
   const runsOn = RUNS_ON.find((each) => each === o27);
   if (runsOn)
     return `o27 (DNFaultMode) is ${o27}, "${LINK_REACTIONS[runsOn]}"; set o27 to 0 (trip) or 10 (stop, then trip)`;
-  const delaySeconds = WAITS_FOR_O28.includes(o27) ? (await objects.read(codes.get('o28'))) / 10 : 0;
-  if (delaySeconds > LONGEST_DELAY_S)
-    return `with o27 at ${o27} it runs on for o28, which is ${delaySeconds} s; set o28 to ${LONGEST_DELAY_S} s or less`;
-  return o27 === RUN_COMMAND_OFF ? undefined : minorFailureProblem(objects, codes);
+  if (o27 === RUN_COMMAND_OFF) return undefined;
+  return (await delayProblem(objects, codes, o27)) ?? minorFailureProblem(objects, codes);
 }
 
 export function noWatchdog(problem: string): DriveError {

@@ -116,7 +116,11 @@ describe('OPC-COP2 profile', () => {
     ['s06', { '0x6007': 3 }, /not on S06/],
     ['cia402', { o27: 15, '0x6007': 1 }],
     ['cia402', { H81: 4, '0x6007': 3 }],
-    ['cia402', { o27: 11, o28: 10 }],
+    ['cia402', { o27: 11, o28: 50 }],
+    ['cia402', { o27: 11, o28: 51 }, /o28, which is 5.1 s/],
+    ['s06', { o27: 2, o28: 600 }, /o28, which is 60 s/],
+    ['cia402', { o27: 10, o28: 600 }],
+    ['cia402', { o27: 2, o28: 600, '0x6007': 1 }],
   ]) {
     it(`${refusal ? 'does not run' : 'stops on a lost link'} with ${JSON.stringify(writes)} under ${control} control`, async () => {
       const drive = await start({ control });
