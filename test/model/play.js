@@ -13,7 +13,6 @@ function seededPercent(seed) {
 
 /** One scenario on one drive. */
 class Play {
-
   constructor(descriptor, through, { rig, drive, clock }) {
     Object.assign(this, { descriptor, raw: through === 'pdo-out', rig, drive, clock });
     const { simulated } = drive;
@@ -30,13 +29,18 @@ class Play {
     const label = JSON.stringify(step);
     switch (step.kind) {
       case 'run':
-        return referee.expectStart(label, this.raw ? this.#writeAll(descriptor.outputs.run) : drive.send({ ...step, kind: undefined, command: 'run' }));
+        return referee.expectStart(label, this.#sendRun(step.speed, step.wait));
       case 'jog':
         if (!this.raw) referee.expectStart(label, drive.send({ command: 'jog', speed: 150 }), JOG_MS);
         return;
       case 'stop':
         referee.expectStop();
-        return void referee.expectAnswer(label, this.raw ? drive.sendOutputs(descriptor.outputs.stop, OWNER) : drive.send({ ...step, kind: undefined }));
+        return void referee.expectAnswer(
+          label,
+          this.raw
+            ? drive.sendOutputs(descriptor.outputs.stop, OWNER)
+            : drive.send({ ...step, kind: undefined }),
+        );
       case 'setpoint':
         return void referee.expectAnswer(label, drive.send(step.speed));
       case 'reset':
@@ -50,8 +54,7 @@ class Play {
         referee.expectStop();
         return this.#redeploy();
       case 'stall':
-        if (step.durationMs > FLOW_TIMEOUT_MS) referee.expectStop(FLOW_TIMEOUT_MS + 200);
-        return void (await rig.engine.stall(step.durationMs));
+        return this.#stall(step.durationMs);
       default:
         return this.#inject(step);
     }
@@ -71,9 +74,14 @@ class Play {
       await clock.advance(attempt * 2000);
       await clock.settle(outcome(drive.send('reset')));
       await clock.advance(200);
-      const running = this.raw ? this.#writeAll(this.descriptor.outputs.run) : drive.send({ command: 'run', speed: 30 });
+      const running = this.#sendRun(30);
       referee.expectStart('the last run', running);
-      result = await clock.settle(running.then(() => 'ok', ({ message }) => message));
+      result = await clock.settle(
+        running.then(
+          () => 'ok',
+          ({ message }) => message,
+        ),
+      );
     }
     referee.judge();
     assert.equal(result, 'ok', `it does not run again once all is mended: ${result}`);
@@ -85,8 +93,17 @@ class Play {
     referee.timer.cancel();
   }
 
-  #writeAll(payloads) {
-    return Promise.all(payloads.map((values) => this.drive.sendOutputs(values, OWNER)));
+  #sendRun(speed, wait) {
+    if (!this.raw) return this.drive.send({ command: 'run', speed, wait });
+    return Promise.all(this.descriptor.outputs.run.map((values) => this.drive.sendOutputs(values, OWNER)));
+  }
+
+  async #stall(durationMs) {
+    const { referee, rig } = this;
+    if (durationMs <= FLOW_TIMEOUT_MS) return void (await rig.engine.stall(durationMs));
+    referee.expectStop(FLOW_TIMEOUT_MS + 200);
+    // This run waited inside Node-RED through the stall, so it is not fresh and gets no permit.
+    await rig.engine.stall(durationMs, () => referee.expectAnswer('a stale run', this.#sendRun(900)));
   }
 
   #inject({ kind, lateMs, effect, direction, percent, seed }) {
@@ -99,7 +116,9 @@ class Play {
       referee.troubleUntilMs = Math.min(referee.troubleUntilMs, clock.now());
     } else if (kind === 'disturb') {
       const next = seededPercent(seed);
-      rig.disturb((way) => ((direction === 'both' || way === direction) && next() < percent ? effect : undefined));
+      rig.disturb((way) =>
+        (direction === 'both' || way === direction) && next() < percent ? effect : undefined,
+      );
     } else drive.inject(kind, lateMs);
     if (kind === 'power-cycle') referee.troubleUntilMs = Math.max(referee.troubleUntilMs, clock.now());
     else if (kind !== 'mend') referee.troubleUntilMs = Infinity;
@@ -113,8 +132,15 @@ class Play {
   async #redeploy() {
     const { rig, drive, clock } = this;
     await drive.close();
-    await clock.settle(rig.client.addDevice(drive.id, { settings: drive.settings, description: this.descriptor.device.description }));
-    rig.client.subscribe('status', { device: drive.id, intervalMs: 1000 }, (status) => drive.statuses.push(status));
+    await clock.settle(
+      rig.client.addDevice(drive.id, {
+        settings: drive.settings,
+        description: this.descriptor.device.description,
+      }),
+    );
+    rig.client.subscribe('status', { device: drive.id, intervalMs: 1000 }, (status) =>
+      drive.statuses.push(status),
+    );
     this.#claim();
     await clock.advance(1);
   }

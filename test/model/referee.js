@@ -1,6 +1,17 @@
 const assert = require('node:assert/strict');
 
-const CODES = ['OFFLINE', 'TIMEOUT', 'REJECTED', 'FAULTED', 'INVALID', 'UNSUPPORTED', 'SUPERSEDED', 'BUSY', 'CONFIG'];
+const CODES = [
+  'OFFLINE',
+  'TIMEOUT',
+  'REJECTED',
+  'FAULTED',
+  'INVALID',
+  'UNSUPPORTED',
+  'SUPERSEDED',
+  'BUSY',
+  'CONFIG',
+];
+const REFUSALS = ['OFFLINE', 'FAULTED'];
 const LOOK_EVERY_MS = 50;
 /** How long a frame may be on its way, with the delays that the steps inject, and a drive may take to act on it. */
 const IN_FLIGHT_MS = 700;
@@ -33,7 +44,8 @@ class Referee {
   expectAnswer(label, promise) {
     const request = { label, sentAtMs: this.clock.now() };
     this.#open.add(request);
-    const coded = (error) => CODES.includes(error.code) && !/Cannot read|is not a function|undefined/.test(error.message);
+    const coded = (error) =>
+      CODES.includes(error.code) && !/Cannot read|is not a function|undefined/.test(error.message);
     return promise
       .catch((error) => coded(error) || this.#find(`${label} failed with ${error.stack}`))
       .finally(() => this.#open.delete(request));
@@ -43,13 +55,19 @@ class Referee {
   expectStart(label, promise, lastsMs) {
     this.#look();
     const permit = { untilMs: Infinity };
+    const owedFromMs = this.#stopDueFromMs;
     this.#permits.push(permit);
     // A jog on top of a run is refused, and leaves that run as it is.
     if (lastsMs === undefined) this.#stopDueFromMs = undefined;
-    else if (this.#stopDueFromMs !== undefined) {
-      this.#stopDueFromMs = this.clock.now() + lastsMs;
-    }
-    this.expectAnswer(label, promise).then(() => (permit.untilMs = Math.min(permit.untilMs, this.clock.now() + IN_FLIGHT_MS)));
+    else if (owedFromMs !== undefined) this.#stopDueFromMs = this.clock.now() + lastsMs;
+    promise.catch(({ code }) => {
+      // A run that was refused must not be left in the drive, and is no excuse for a stop that was owed.
+      const isLatest = this.#permits.at(-1) === permit;
+      if (isLatest && owedFromMs !== undefined && REFUSALS.includes(code)) this.expectStop();
+    });
+    this.expectAnswer(label, promise).then(
+      () => (permit.untilMs = Math.min(permit.untilMs, this.clock.now() + IN_FLIGHT_MS)),
+    );
   }
 
   /** From `inMs` on the motor must stop, and earlier commands are void. */
@@ -78,7 +96,8 @@ class Referee {
       else this.#find('the motor started without a fresh command');
     }
     const sound = this.troubleUntilMs < this.#stopDueFromMs - STOP_MS.broken;
-    if (driven && nowMs > this.#stopDueFromMs + STOP_MS[sound ? 'sound' : 'broken']) this.#find('a stop had no effect');
+    if (driven && nowMs > this.#stopDueFromMs + STOP_MS[sound ? 'sound' : 'broken'])
+      this.#find('a stop had no effect');
     for (const { label, sentAtMs } of this.#open) {
       if (nowMs - sentAtMs > ANSWER_MS) this.#find(`${label} got no answer`);
     }

@@ -6,7 +6,10 @@ const weighted = (weight, arbitrary) => ({ weight, arbitrary });
 
 const action = fc.oneof(
   weighted(10, step('run', { speed, wait: fc.boolean() })),
-  weighted(6, step('stop', { command: fc.constantFrom('stop', 'stop', 'quick-stop', 'coast'), wait: fc.boolean() })),
+  weighted(
+    6,
+    step('stop', { command: fc.constantFrom('stop', 'stop', 'quick-stop', 'coast'), wait: fc.boolean() }),
+  ),
   weighted(3, step('setpoint', { speed })),
   weighted(4, step('reset')),
   weighted(2, step('jog')),
@@ -20,7 +23,13 @@ const action = fc.oneof(
   weighted(
     4,
     step('disturb', {
-      effect: fc.constantFrom({ lost: true }, { lost: true }, { duplicated: true }, { delayMs: 20 }, { delayMs: 250 }),
+      effect: fc.constantFrom(
+        { lost: true },
+        { lost: true },
+        { duplicated: true },
+        { delayMs: 20 },
+        { delayMs: 250 },
+      ),
       direction: fc.constantFrom('to-drive', 'to-master', 'both'),
       percent: fc.constantFrom(100, 30, 10),
       seed: fc.noShrink(fc.integer({ min: 1, max: 2 ** 30 })),
