@@ -58,7 +58,8 @@ export class ModbusMotion implements Motion {
   }
 
   get hasManualBrake(): boolean {
-    return this.facts.brakeFitted === 1 && this.facts.brakeMode === 1;
+    // Manual mode is 1 in the register lists and bit 2 in section 4-2. In automatic mode the brake bit is ignored.
+    return this.facts.brakeFitted !== 0 && this.facts.brakeMode !== 0;
   }
 
   async readFacts(options: SendOptions = {}): Promise<void> {

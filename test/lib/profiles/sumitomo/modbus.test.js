@@ -75,6 +75,14 @@ describe('smartris on Modbus, against a script', () => {
     assert.deepEqual(pdus(), ['00 36 03 E8', '00 42 F4 48', '00 01 00 03']);
   });
 
+  for (const mode of [1, 4]) {
+    it(`releases the brake with the run word when the brake mode reads ${mode}`, async () => {
+      const { device, clock, pdus } = await start({ '3:78': 1, '3:79': mode });
+      await clock.settle(device.motion.start({ speedRpm: 1000 }, signal));
+      assert.deepEqual(pdus(), ['00 42 03 E8', '00 01 00 07']);
+    });
+  }
+
   it('gives torque as hundredths of an ampere', async () => {
     const { device, clock, pdus } = await start({ '3:519': 1 }, { options: { ratedCurrentA: 20 } });
     await clock.settle(device.motion.start({ torquePercent: 50 }, signal));
