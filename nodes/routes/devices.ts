@@ -7,6 +7,7 @@ import { toWire } from '../lib/drive/values';
 import type { DeviceFacts } from '../lib/engine/api';
 import { clientOf } from '../runtime/config-nodes';
 import { deviceOf, textsIn, type Call } from './call';
+import { canStartMotor } from './run-commands';
 import type { ReadingView, ValueView } from './views';
 
 const MOST_READS = 50;
@@ -54,15 +55,28 @@ async function writable(call: Call): Promise<Parameter> {
   const address = typeof typed === 'string' ? parseAddress(typed) : undefined;
   if (!address) throw new DriveError('INVALID', `${quote(typed)} is not a parameter's address`);
   const name = formatAddress(address);
-  const known = (await list(call)).find((each) => each.address === name);
-  if (known?.runBits) {
+  const listed = (await list(call)).find((each) => each.address === name);
+  const known: ListedParameter = listed ?? { address: name, name, access: 'rw' };
+  if (canStartMotor(known)) {
     // No node would own that run, so closing the page or deleting a node would not end it.
     throw new DriveError(
       'UNSUPPORTED',
       `${known.name} can start the motor, so the editor does not write it; use a drive-control node`,
     );
   }
-  return { name, access: 'rw', ...known, address };
+  if (known.role === 'command' || known.role === 'trigger') await requireAtRest(call, known.name);
+  return { ...known, address };
+}
+
+/** A drive that is held at zero or in position would follow a setpoint at once, past the device's limits. */
+async function requireAtRest(call: Call, name: string): Promise<void> {
+  const { state, drive } = (await describe(call)).status;
+  if (state === 'running' || state === 'stopping') {
+    throw new DriveError(
+      'BUSY',
+      `${name} can move the motor while ${drive} is enabled; stop the drive first`,
+    );
+  }
 }
 
 /** What a write would put on the wire, for the user to confirm. It writes nothing. */

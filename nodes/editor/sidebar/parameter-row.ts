@@ -1,5 +1,6 @@
 import { DataType, typeInfo } from '../../lib/dictionary/data-types';
 import type { ListedParameter } from '../../lib/drive/parameters';
+import { canStartMotor } from '../../routes/run-commands';
 import type { ReadingView, ValueView } from '../../routes/views';
 import { el, fill, icon, note } from '../common/dom';
 import { ask } from '../common/server';
@@ -77,7 +78,7 @@ export class ParameterRow {
 
   private details(locked: boolean): HTMLElement {
     const { device, parameter } = this;
-    const { address, code, name, dataType, access, runBits } = parameter;
+    const { address, code, name, dataType, access } = parameter;
     const facts = {
       address,
       type: [dataType && typeInfo(dataType).name, t(`common.access.${access}`)].filter(Boolean).join(', '),
@@ -95,7 +96,7 @@ export class ParameterRow {
         present: () => this.present(),
         readAgain: () => this.readAgain(),
       });
-    const action = !locked && (runBits ? note(t('sidebar.runWord'), 'caution') : writer());
+    const action = !locked && (canStartMotor(parameter) ? note(t('sidebar.runWord'), 'caution') : writer());
     return el('div', {}, el('dl', {}, ...rows), this.problem, action);
   }
 }

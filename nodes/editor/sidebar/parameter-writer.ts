@@ -8,7 +8,7 @@ import { writeButton } from './panel';
 import { amountOf, fullText, typedValue, valueText } from './values';
 
 export interface WriteTarget {
-  device: { id: string; name: string };
+  device: { id: string; name: string; generic: boolean };
   parameter: ListedParameter;
   label: string;
   /** The latest value that was read. */
@@ -18,8 +18,12 @@ export interface WriteTarget {
 
 const TYPED = 'typed';
 
-function cautionOf({ role, guardsLink }: ListedParameter): string {
+function cautionOf({ device, parameter: { role, guardsLink, dataType } }: WriteTarget): string {
   if (guardsLink) return t('sidebar.cautions.guardsLink');
+  const unknown = device.generic
+    ? role !== 'communication' && role !== 'trigger'
+    : !role && dataType === undefined;
+  if (unknown) return t('sidebar.cautions.unknown');
   return role && role !== 'setting' ? t(`sidebar.cautions.${role}`) : '';
 }
 
@@ -33,7 +37,7 @@ async function questionFor(target: WriteTarget, input: unknown): Promise<Questio
     lines: [
       el('div', {}, t('sidebar.confirmWrite', { parameter: label, device: device.name })),
       el('div', {}, before && `${text(before.value)} → `, el('strong', {}, text(value))),
-      note(cautionOf(parameter), 'caution'),
+      note(cautionOf(target), 'caution'),
     ],
     verb: t('sidebar.write'),
     async act() {

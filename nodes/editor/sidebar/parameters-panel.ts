@@ -118,7 +118,11 @@ export class ParametersPanel implements Panel {
   }
 
   private draw(count: number): void {
-    const device = { id: this.deviceId, name: this.facts?.name ?? '' };
+    const device = {
+      id: this.deviceId,
+      name: this.facts?.name ?? '',
+      generic: this.facts?.profile === 'generic',
+    };
     this.shown = this.found.slice(0, count).map((parameter) => {
       const row = this.rows.get(parameter.address) ?? new ParameterRow(device, parameter);
       this.rows.set(parameter.address, row);

@@ -36,14 +36,18 @@ export interface Parameter {
   mappable?: boolean;
   /** A read-only value that tells models apart where the identity does not, such as the capacity. */
   namesModel?: boolean;
-  /** Can lock other parameters against writing, so a restore writes it after them. */
-  locksOthers?: boolean;
+  /** The values at which it locks other parameters against writing. */
+  locksAt?: readonly number[];
+  /** This package sets it as it connects or starts the drive, so its value is no part of a backup. */
+  setByMaster?: boolean;
   /** Exists only on some models. */
   optional?: boolean;
   /** For a write that the drive answers slowly. */
   timeoutMs?: number;
   /** Marks a run command: it means "run" when `all` these bits are set, or `any` of them. */
   runBits?: { all: number } | { any: number };
+  /** Stands for whichever parameter the drive assigns to it, which may be a run command. */
+  carriesAnyCommand?: boolean;
   /** Part of the link watchdog or of the reaction to it, so it must not change during a run. */
   guardsLink?: boolean;
 }
@@ -51,6 +55,13 @@ export interface Parameter {
 export function meansRun({ runBits }: Parameter, value: number): boolean {
   if (!runBits) return false;
   return 'all' in runBits ? (value & runBits.all) === runBits.all : (value & runBits.any) !== 0;
+}
+
+const ERROR_CONTROL = [0x100c, 0x100d, 0x1016, 0x1017];
+
+/** The master sets up error control, PDOs and their assignment itself, at every connection. */
+export function isMasterObject(index: number): boolean {
+  return ERROR_CONTROL.includes(index) || (index >= 0x1400 && index < 0x1c40);
 }
 
 /** How errors name a parameter: "F03 Maximum frequency", "0x6041 Statusword". */

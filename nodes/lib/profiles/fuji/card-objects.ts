@@ -11,15 +11,20 @@ export const PDO3 = {
   writeCode: (slot: number) =>
     object(0x5e00, slot, `PDO 3 code to write ${slot}`, U16, 'rw', {
       role: 'communication',
+      setByMaster: true,
       guardsLink: true,
     }),
   readCode: (slot: number) =>
     object(0x5e01, slot, `PDO 3 code to read ${slot}`, U16, 'rw', {
       role: 'communication',
+      setByMaster: true,
       guardsLink: true,
     }),
   writeData: (slot: number) =>
-    object(0x5e02, slot, `PDO 3 data to write ${slot}`, U16, 'rw', { role: 'command' }),
+    object(0x5e02, slot, `PDO 3 data to write ${slot}`, U16, 'rw', {
+      role: 'command',
+      carriesAnyCommand: true,
+    }),
   readData: (slot: number) => object(0x5e03, slot, `PDO 3 data read ${slot}`, U16, 'ro'),
 };
 
