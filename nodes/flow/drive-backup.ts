@@ -25,8 +25,9 @@ async function carryOut(drive: DriveAccess, request: BackupRequest, msg: Message
     const { same, differences, failed } = (msg.payload = await compare(drive, backup, request.communication));
     return outcome(same, same ? 'no difference' : `differences ${differences.length + failed.length}`);
   }
-  const { dryRun, differences, written } = (msg.payload = await restore(drive, backup, request));
-  return outcome(true, dryRun ? `dry run ${differences.length} to write` : `restored ${written.length}`);
+  const { dryRun, differences, written, failed } = (msg.payload = await restore(drive, backup, request));
+  if (!dryRun) return outcome(true, `restored ${written.length}`);
+  return outcome(failed.length === 0, `dry run ${differences.length} to write`);
 }
 
 function setUp(flowNode: FlowNode): void {

@@ -114,12 +114,14 @@ export function readBackup(input: unknown): Omit<Backup, 'unread'> {
       `the backup has format version ${quote(content.version)}, and ${VERSION} is known${remedy}`,
     );
   }
+  const parameters = readEntries(content.parameters, 'parameters');
+  if (parameters.length === 0) throw invalid('the backup holds no parameters');
   return {
     format: FORMAT,
     version,
     time: optionalText(content.time),
     drive: readDrive(content.drive),
     model: readEntries(content.model ?? [], 'model values'),
-    parameters: readEntries(content.parameters, 'parameters'),
+    parameters,
   };
 }

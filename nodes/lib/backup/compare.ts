@@ -1,7 +1,7 @@
 import { DriveError } from '../core/errors';
 import type { Named, StoredValue } from './backup-file';
 import { named, storedValue, type DriveAccess } from './drive-access';
-import { otherModel, planFor, type SavedBackup, type Setback, type Wanted } from './plan';
+import { planFor, type SavedBackup, type Setback, type Wanted } from './plan';
 
 export interface Difference extends Named {
   backup: StoredValue;
@@ -65,18 +65,18 @@ export async function compare(
   backup: SavedBackup,
   communication: boolean,
 ): Promise<Comparison> {
-  const { facts, mismatch, settings, skipped } = await planFor(drive, backup);
-  if (mismatch && settings.length === 0) throw otherModel(mismatch);
+  const { facts, mismatch, settings, skipped, unknown } = await planFor(drive, backup);
   const [covered, leftOut] = divide(settings, communication);
   const findings = await findDifferences(drive, 'comparing', covered);
+  const failed = [...findings.unreadable, ...unknown];
   return {
     action: 'compare',
     drive: facts.name,
-    same: findings.differing.length + findings.unreadable.length === 0,
+    same: findings.differing.length + failed.length === 0,
     compared: covered.length,
     differences: differencesOf(findings),
     communication: differencesOf(await findDifferences(drive, 'comparing', leftOut)),
-    failed: findings.unreadable,
+    failed,
     skipped,
     ...(mismatch ? { otherModel: mismatch } : {}),
   };

@@ -1,11 +1,11 @@
 import { DriveError, messageOf } from '../core/errors';
 import { hex, quote } from '../core/text';
-import { decodeValue, encodeValue } from '../dictionary/data-types';
+import { decodeValue, encodeValue, typeInfo } from '../dictionary/data-types';
 import type { ListedParameter } from '../drive/parameters';
 import type { DeviceFacts } from '../engine/api';
 import type { Backup, Named, StoredValue } from './backup-file';
 import { label, named, storedValue, type DriveAccess } from './drive-access';
-import { isSetting } from './take';
+import { whyNoSetting } from './take';
 
 export type SavedBackup = Omit<Backup, 'unread'>;
 export type Setback = Named & { reason: string };
@@ -17,10 +17,12 @@ export interface Plan {
   facts: DeviceFacts;
   /** Why the backup is of another model, if it is. */
   mismatch?: string;
-  /** In the order of writing. */
+  /** In the profile's order, whatever the file's. */
   settings: Wanted[];
   /** Entries that are never written. */
   skipped: Setback[];
+  /** Entries that the profile does not know. They may be commands, so they are not written either. */
+  unknown: Setback[];
 }
 
 /** `"600"` and `600` are the same value. */
@@ -31,7 +33,9 @@ function typed(parameter: ListedParameter, value: StoredValue): StoredValue {
     return storedValue(decodeValue(dataType, encodeValue(dataType, value)));
   } catch (error) {
     // A drive can hold these, though nobody can write them.
-    if (value === '' || /^(NaN|-?Infinity)$/.test(String(value))) return value;
+    const { kind } = typeInfo(dataType);
+    if (kind === 'bytes' && value === '') return value;
+    if (kind === 'real' && typeof value === 'string' && /^(NaN|-?Infinity)$/.test(value)) return value;
     throw new DriveError('INVALID', `${label(parameter)} in the backup: ${messageOf(error)}`);
   }
 }
@@ -42,7 +46,11 @@ function identityMismatch(saved: Backup['drive'], { protocol, profile, identity 
   const show = (value: number | undefined): string => (value === undefined ? 'unknown' : `${hex(value)}h`);
   const key = (['vendorId', 'productCode'] as const).find((each) => saved[each] !== identity[each]);
   const part = key === 'vendorId' ? 'vendor id' : 'product code';
-  return key && `its ${part} is ${show(saved[key])}, and this drive's is ${show(identity[key])}`;
+  if (key) return `its ${part} is ${show(saved[key])}, and this drive's is ${show(identity[key])}`;
+  // The product code is optional in CANopen.
+  if (identity.productCode || saved.productName === identity.productName) return undefined;
+  const name = (text: string | undefined): string => (text === undefined ? 'unknown' : quote(text));
+  return `its product name is ${name(saved.productName)}, and this drive's is ${name(identity.productName)}`;
 }
 
 async function modelMismatch(drive: DriveAccess, marks: readonly Wanted[]): Promise<string | undefined> {
@@ -51,17 +59,6 @@ async function modelMismatch(drive: DriveAccess, marks: readonly Wanted[]): Prom
     if (actual !== mark.wanted) return `its ${label(mark)} is ${mark.wanted}, and this drive's is ${actual}`;
   }
   return undefined;
-}
-
-function whyNever(parameter: ListedParameter | undefined): string {
-  if (!parameter) return "the drive's profile does not list it";
-  if (parameter.role === 'command' || parameter.role === 'trigger') return `it is a ${parameter.role}`;
-  return parameter.access === 'wo' ? 'it cannot be read back' : 'it is read-only';
-}
-
-/** A communication setting can cut the link, and a lock can refuse what follows it. */
-function turn({ role, locksOthers }: Wanted): number {
-  return locksOthers ? 2 : role === 'communication' ? 1 : 0;
 }
 
 export async function planFor(drive: DriveAccess, backup: SavedBackup): Promise<Plan> {
@@ -79,14 +76,20 @@ export async function planFor(drive: DriveAccess, backup: SavedBackup): Promise<
       drive,
       wantedFrom(backup.model, ({ namesModel }) => namesModel),
     ));
-  const comparable = backup.drive.profile === facts.profile && backup.drive.protocol === facts.protocol;
-  const settings = comparable ? wantedFrom(backup.parameters, isSetting) : [];
+  if (mismatch && (backup.drive.profile !== facts.profile || backup.drive.protocol !== facts.protocol)) {
+    throw otherModel(mismatch);
+  }
+  const settings = wantedFrom(backup.parameters, (parameter) => !whyNoSetting(parameter));
+  const plan: Plan = { facts, mismatch, settings, skipped: [], unknown: [] };
   const known = new Map(parameters.map((parameter) => [parameter.address, parameter]));
-  const taken = new Set(settings.map(({ address }) => address));
-  const skipped = backup.parameters
-    .filter(({ address }) => !taken.has(address))
-    .map((entry) => ({ ...named(entry), reason: whyNever(known.get(entry.address)) }));
-  return { facts, mismatch, settings: settings.sort((a, b) => turn(a) - turn(b)), skipped };
+  for (const entry of backup.parameters) {
+    const parameter = known.get(entry.address);
+    const reason = parameter
+      ? whyNoSetting(parameter)
+      : `${label(entry)} is not in this device's profile or device file`;
+    if (reason) (parameter ? plan.skipped : plan.unknown).push({ ...named(entry), reason });
+  }
+  return plan;
 }
 
 export function otherModel(mismatch: string): DriveError {

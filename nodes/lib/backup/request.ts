@@ -19,6 +19,20 @@ function invalid(text: string): DriveError {
   return new DriveError('INVALID', text);
 }
 
+function isSwitch(key: string): boolean {
+  return Object.hasOwn(SWITCHES, key);
+}
+
+/** A dry run that is asked for in the wrong place must not become a real one. */
+function refuseStrayDryRun(msg: Fields, backup: unknown): void {
+  const looksLikeIt = (key: string): boolean => /^dry[ _-]?run$/i.test(key);
+  const misspelt = Object.keys(msg).find((key) => key !== 'dryRun' && looksLikeIt(key));
+  if (misspelt) throw invalid(`msg.${misspelt} is not read; use msg.dryRun`);
+  if (isRecord(backup) && Object.keys(backup).some(looksLikeIt)) {
+    throw invalid('dryRun is not read inside the backup; use msg.dryRun');
+  }
+}
+
 /** A payload such as "restore" or `{command: "restore", dryRun: true}`. A misspelt field must not pass for "no". */
 function orderIn(payload: unknown): Fields | undefined {
   if (typeof payload === 'string' && /^\s*\p{L}[\p{L} -]{0,20}\s*$/u.test(payload))
@@ -26,8 +40,8 @@ function orderIn(payload: unknown): Fields | undefined {
   // The report of the node before this one names its action too.
   if (!isRecord(payload) || 'format' in payload || 'differences' in payload) return undefined;
   const { command, action = command, backup, ...switches } = payload;
-  if (action === undefined && backup === undefined) return undefined;
-  const stray = Object.keys(switches).find((key) => !Object.hasOwn(SWITCHES, key));
+  if (action === undefined && backup === undefined && !Object.keys(switches).some(isSwitch)) return undefined;
+  const stray = Object.keys(switches).find((key) => !isSwitch(key));
   if (stray) throw invalid(`${quote(stray)} is not a field; use backup, dryRun, communication or store`);
   return { action, backup, ...switches };
 }
@@ -58,5 +72,6 @@ export function readRequest(msg: Fields, settings: Fields): BackupRequest {
 
   const backup = (order ? order.backup : isFileContent(msg.payload) ? msg.payload : undefined) ?? msg.backup;
   if (backup === undefined) throw invalid(`${action} needs a backup, in msg.payload or msg.backup`);
+  if (action === 'restore') refuseStrayDryRun(msg, backup);
   return { action, ...switches, backup };
 }

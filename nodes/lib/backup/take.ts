@@ -1,11 +1,16 @@
 import { DriveError } from '../core/errors';
+import { isMasterObject } from '../dictionary/parameter';
 import type { ListedParameter, Reading } from '../drive/parameters';
 import { FORMAT, VERSION, type Backup, type Entry } from './backup-file';
 import { named, storedValue, type DriveAccess } from './drive-access';
 
 /** Only the drive's profile decides this, so that no file can make a restore write a command. */
-export function isSetting({ access, role = 'setting' }: ListedParameter): boolean {
-  return access.startsWith('rw') && (role === 'setting' || role === 'communication');
+export function whyNoSetting({ access, role, index, setByMaster }: ListedParameter): string | undefined {
+  if (role === 'command' || role === 'trigger') return `it is a ${role}`;
+  if (access === 'wo') return 'it cannot be read back';
+  if (!access.startsWith('rw')) return 'it is read-only';
+  const isOurs = setByMaster || (index !== undefined && isMasterObject(index));
+  return isOurs ? "it is set from the device's settings in the flow" : undefined;
 }
 
 function entryOf(reading: Reading): Entry {
@@ -26,7 +31,7 @@ export async function takeBackup(drive: DriveAccess, time: Date): Promise<Backup
     parameters: [],
     unread: [],
   };
-  const wanted = parameters.filter((parameter) => parameter.namesModel || isSetting(parameter));
+  const wanted = parameters.filter((parameter) => parameter.namesModel || !whyNoSetting(parameter));
   for (const [parameter, reading] of await drive.readEach('reading', wanted)) {
     if (!(reading instanceof DriveError)) {
       (parameter.namesModel ? backup.model : backup.parameters).push(entryOf(reading));

@@ -2,11 +2,10 @@ import { DriveError, hasCode, messageOf } from '../../core/errors';
 import { isBlank, isRecord, parseBoolean, quote } from '../../core/text';
 import { objectAt } from '../../dictionary/address';
 import { encodeValue } from '../../dictionary/data-types';
-import { labelOf, type Parameter } from '../../dictionary/parameter';
+import { isMasterObject, labelOf, type Parameter } from '../../dictionary/parameter';
 import type { Action, Device, Identity } from '../../model/device';
 
 const FAILURES_SHOWN = 8;
-const ERROR_CONTROL = [0x100c, 0x100d, 0x1016, 0x1017];
 
 type Target = Pick<Device, 'dictionary' | 'identity' | 'read' | 'write'>;
 
@@ -27,10 +26,8 @@ function flag(argument: unknown, key: string): boolean {
   return value;
 }
 
-/** The master sets up PDOs and error control itself, at every connection. */
 function belongsToMaster({ address }: Parameter): boolean {
-  const index = address.space === 'object' ? address.index : 0;
-  return ERROR_CONTROL.includes(index) || (index >= 0x1400 && index < 0x1c40);
+  return address.space === 'object' && isMasterObject(address.index);
 }
 
 /** In real files the heading and 1018h often disagree, so either will do. */

@@ -22,6 +22,9 @@ const DECI_HZ = { unit: 'Hz', scale: 0.1 };
 const PER_UNIT = { ...SIGNED, unit: '%', scale: 100 / 20_000 };
 const CENTI_PERCENT = { unit: '%', scale: 0.01 };
 const TRIGGER = { role: 'trigger' } as const;
+/** The inverter counts these up or down by itself, and a write sets the count. */
+const COUNTER = TRIGGER;
+/** Also for whatever chooses who may start the motor. */
 const LINK = { role: 'communication' } as const;
 const GUARD = { ...LINK, guardsLink: true };
 
@@ -69,9 +72,9 @@ export const NAMED_CODES: Readonly<Record<string, CodeFacts>> = {
   M79: { name: 'Output speed', ...RPM },
   Z79: { name: 'Speed demand', ...RPM },
 
-  F00: { name: 'Data protection', locksOthers: true },
+  F00: { name: 'Data protection', locksAt: [1, 3] },
   F01: { name: 'Frequency command source' },
-  F02: { name: 'Run command source' },
+  F02: { name: 'Run command source', ...LINK },
   F03: { name: 'Maximum frequency', ...DECI_HZ },
   F04: { name: 'Base frequency' },
   F05: { name: 'Rated voltage at base frequency' },
@@ -93,19 +96,30 @@ export const NAMED_CODES: Readonly<Record<string, CodeFacts>> = {
     [`${letter}01`, { name: `Motor ${at + 2} maximum frequency`, ...DECI_HZ }],
     [`${letter}15`, { name: `Motor ${at + 2} poles` }],
     [`${letter}18`, { name: `Motor ${at + 2} auto-tuning`, ...TRIGGER }],
+    [`${letter}51`, { name: `Motor ${at + 2} run time`, ...COUNTER }],
+    [`${letter}52`, { name: `Motor ${at + 2} start count`, ...COUNTER }],
   ])),
   L03: { name: 'Pole position tuning', ...TRIGGER },
   H02: { name: 'Data initialization method', ...TRIGGER },
   H03: { name: 'Data initialization', ...TRIGGER },
   H30: { name: 'RS-485 link function', ...LINK },
+  H42: { name: 'DC link capacitance', ...COUNTER },
+  H43: { name: 'Cooling fan run time', ...COUNTER },
+  H44: { name: 'Motor 1 start count', ...COUNTER },
   H45: { name: 'Mock alarm', ...TRIGGER },
+  H47: { name: 'Initial DC link capacitance', ...TRIGGER },
+  H48: { name: 'Board capacitor run time', ...COUNTER },
   H56: { name: 'Deceleration time for a forced stop' },
+  H77: { name: 'DC link capacitor life', ...COUNTER },
   H81: { name: 'Minor failure selection', guardsLink: true },
+  H94: { name: 'Motor 1 run time', ...COUNTER },
   H97: { name: 'Clear alarm data', ...TRIGGER },
   H99: { name: 'Password', ...TRIGGER },
+  H101: { name: 'Destination', ...TRIGGER },
   H193: { name: 'Save user initial values', ...TRIGGER },
   H198: { name: 'Set password 1', ...TRIGGER },
   H199: { name: 'Unlock password 1', ...TRIGGER },
+  U00: { name: 'Customizable logic', ...LINK },
   U107: { name: 'Calculate conversion coefficients', ...TRIGGER },
 
   o27: { name: 'Reaction to a lost link', ...GUARD, min: 0, max: 15, default: 0 },
@@ -114,6 +128,7 @@ export const NAMED_CODES: Readonly<Record<string, CodeFacts>> = {
   ...series('o', 40, 8, (place) => ({ name: `Assignment for writing ${place}`, ...LINK })),
   ...series('o', 48, 12, (place) => ({ name: `Assignment for reading ${place}`, ...LINK })),
   ...series('y', 1, 20, (place) => ({ name: `RS-485 setting ${place}`, ...LINK })),
+  ...series('y', 93, 4, (place) => ({ name: `Link option ${place}`, ...LINK })),
   y97: { name: 'Storage of writes from the bus', ...LINK },
   y98: {
     name: 'Bus command source', ...GUARD, min: 0, max: 3, default: 0,

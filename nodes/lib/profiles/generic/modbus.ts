@@ -83,7 +83,11 @@ function readEntry(entry: unknown): Parameter {
 }
 
 function outline({ options }: DeviceSettings): Outline {
-  const inputs = readRegisterList('Polled registers', options.inputs, readEntry);
+  // Nothing tells a polled setting from a run word, so a restore must write neither.
+  const inputs = readRegisterList('Polled registers', options.inputs, (entry): Parameter => {
+    const parameter = readEntry(entry);
+    return parameter.access === 'ro' ? parameter : { ...parameter, role: 'command' };
+  });
   const outputs = readRegisterList('Written registers', options.outputs, (entry) => {
     const parameter = readEntry(entry);
     if (parameter.access === 'ro') throw new DriveError('CONFIG', `${labelOf(parameter)} is read-only`);

@@ -62,7 +62,7 @@ export const NAMED_PRS: readonly (readonly [number, string, PrFacts?])[] = [
   [71, 'Applied motor'],
   [72, 'PWM frequency selection'],
   [75, 'Reset selection/disconnected PU detection/PU stop selection'],
-  [77, 'Parameter write selection', { locksOthers: true }],
+  [77, 'Parameter write selection', { locksAt: [1] }],
   [
     78,
     'Reverse rotation prevention selection',
@@ -164,17 +164,17 @@ const span = (first: number, last: number): number[] =>
 
 /** Writing one of these does something, or its value is no setting: a restore must leave it alone. */
 export const TRIGGER_PRS: ReadonlySet<number> = new Set([
-  ...[96, 463, 259, 819, 1219, 1020], // tuning, measuring and tracing
-  ...[170, 171, 501, 503, 686, 688, 69], // counters and timers that a write clears
+  ...[96, 463, 373, 259, 819, 1219, 1020, 1480], // tuning, measuring and tracing
+  ...[170, 171, 501, 503, 686, 688, 69, 898, 1410, 1411], // counters and timers that a write clears
   ...[172, 173, 174, 296, 297, 498, 989], // user groups, passwords and clearing
   ...[997, 998, 999], // a test fault, and presets that rewrite other parameters
   ...[496, 497, ...span(656, 659), 805, 806], // remote outputs and torque commands
   ...[168, 169, 269], // reserved for the manufacturer
-  ...[...span(255, 258), 343, 563, 564, ...span(1006, 1008)], // life displays, counts and the clock
+  ...[198, ...span(255, 258), 343, ...span(506, 508), 563, 564, ...span(1006, 1008)], // life displays, counts and the clock
 ]);
 
 /** These decide whether, and how, the inverter can be reached and commanded. */
 export const COMMUNICATION_PRS: ReadonlySet<number> = new Set([
-  ...[77, 79, ...span(117, 124), ...span(331, 342), ...span(345, 349), 434, 435],
+  ...[79, ...span(117, 124), ...span(331, 342), ...span(345, 349), 414, 434, 435],
   ...[500, 502, 539, 541, 544, ...span(547, 551), 779, 1124, 1125, ...span(1424, 1455)],
 ]);

@@ -32,8 +32,8 @@ export const OWN = {
   heatSinkTemperature: object(0x2032, 0, 'Heat sink temperature', I16, 'ro', CELSIUS),
   brakeFitted: object(0x3002, 1, 'Brake fitted', I16, 'rw', SWITCH),
   brakeMode: object(0x3002, 5, 'Brake mode', I16, 'rw', { min: 0, max: 1, meanings: BRAKE_MODE_MEANINGS }),
-  resolution: object(0x3004, 2, 'Feedback resolution', I16, 'ro'),
-  motorMaxSpeed: object(0x3006, 2, 'Maximum speed', I16, 'ro', { ...SOME, unit: 'rpm' }),
+  resolution: object(0x3004, 2, 'Feedback resolution', I16, 'ro', { namesModel: true }),
+  motorMaxSpeed: object(0x3006, 2, 'Maximum speed', I16, 'ro', { ...SOME, unit: 'rpm', namesModel: true }),
   stoActive: object(0x4000, 2, 'STO active', U16, 'ro', { meanings: OFF_ON }),
   maxCurrent: object(0x6073, 0, 'Max current', U16, 'rw'),
   polarity: object(0x607e, 0, 'Polarity', U8, 'rw', { min: 0, max: 0xc0, default: 0 }),
@@ -88,7 +88,7 @@ const OTHERS: readonly Parameter[] = [
   object(0x6088, 0, 'Torque profile type', I16, 'rw', { ...SOME, min: -1, max: 0, meanings: { '-1': 'step', 0: 'linear' } }),
   object(0x60c5, 0, 'Max acceleration', U32, 'rw'),
   object(0x60c6, 0, 'Max deceleration', U32, 'rw'),
-  object(0x60fe, 2, 'Output mask', U32, 'rw', SOME),
+  object(0x60fe, 2, 'Output mask', U32, 'rw', { ...SOME, role: 'command' }),
 ];
 
 // prettier-ignore

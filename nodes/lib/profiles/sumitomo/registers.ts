@@ -89,7 +89,7 @@ export const Register = {
     runBits: { all: 3 },
     mappable: true,
   }),
-  maxSpeed: holding(0x03, 'Maximum speed', { ...FIXED, unit: 'rpm' }),
+  maxSpeed: holding(0x03, 'Maximum speed', { ...FIXED, unit: 'rpm', namesModel: true }),
   address: holding(0x28, 'Modbus address', { ...COMMISSIONING, min: 1, max: 247, default: 1 }),
   framing: holding(0x2b, 'Modbus framing', {
     ...COMMISSIONING,
@@ -108,6 +108,7 @@ export const Register = {
   }),
   silenceTimer: holding(0x36, 'Silence timer', {
     ...COMMISSIONING,
+    setByMaster: true,
     aliases: ['Communication loss time'],
     min: 0,
     max: 32000,
@@ -190,7 +191,7 @@ const OTHERS: readonly Parameter[] = [
   ...four(holding, 0x8c, 'Digital output # level', { ...FIXED, ...NEWER, meanings: OFF_ON }),
   holding(0x201, 'Hardware version', FIXED),
   holding(0x202, 'Parameter release', FIXED),
-  holding(0x203, 'Motor type', FIXED),
+  holding(0x203, 'Motor type', { ...FIXED, namesModel: true }),
   holding(0x204, 'STO fitted', { ...FIXED, meanings: { 1: 'yes', 2: 'no' } }),
   holding(0x205, 'Feedback sensor', { ...FIXED, meanings: SENSOR_MEANINGS }),
   holding(0x208, 'Motor pole pairs', { ...FIXED, ...NEWER }),
