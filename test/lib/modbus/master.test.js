@@ -327,4 +327,33 @@ describe('Modbus master', () => {
       await fc.assert(check, { seed: 7, numRuns: 200 });
     });
   }
+
+  it('decodes an arbitrary reply to any function as the values asked for, or not at all', async () => {
+    const span = fc.record({
+      space: fc.constantFrom('coil', 'discrete', 'holding', 'input'),
+      register: fc.nat(2),
+      count: fc.integer({ min: 1, max: 3 }),
+    });
+    const body = fc.oneof(fc.uint8Array({ maxLength: 9 }), fc.uint8Array({ maxLength: 9, max: 6 }));
+    const check = fc.asyncProperty(
+      span,
+      fc.boolean(),
+      fc.boolean(),
+      body,
+      async (asked, writes, refused, data) => {
+        await begin();
+        script.master.traffic.on(({ text }) => assert.doesNotMatch(text, /undefined|NaN/));
+        script.respond = (request) =>
+          withCrc(Buffer.of(0x11, bytes(request)[1] | (refused ? 0x80 : 0), ...data).toString('hex'));
+        const writing = writes && ['coil', 'holding'].includes(asked.space);
+        const done = writing
+          ? unit.write({ ...asked, values: Array(asked.count).fill(1) })
+          : unit
+              .read(asked)
+              .then((values) => assert.equal(values.filter(Number.isInteger).length, asked.count));
+        assert.match(await clock.settle(outcome(done)), /^(ok|TIMEOUT|REJECTED)$/);
+      },
+    );
+    await fc.assert(check, { seed: 11, numRuns: 500 });
+  });
 });

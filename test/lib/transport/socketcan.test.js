@@ -1,4 +1,5 @@
 const assert = require('node:assert/strict');
+const fc = require('fast-check');
 const { loadOptional } = require('#lib/transport/optional-module');
 const { socketcanAdapter } = require('#lib/transport/socketcan');
 const { frameOf, textOf } = require('#test/can-text');
@@ -50,6 +51,28 @@ describe('SocketCAN', () => {
       onMessage({ id, data, rtr: remote, ext: extended });
     onMessage({ id: 1, data: Buffer.alloc(12) });
     assert.deepEqual(frames, texts);
+  });
+
+  it('turns arbitrary messages into classic frames or none, and is up again afterwards', () => {
+    const message = fc.record({
+      id: fc.nat(0x1fffffff),
+      data: fc.uint8Array({ maxLength: 64 }).map((data) => Buffer.from(data)),
+      rtr: fc.boolean(),
+      ext: fc.boolean(),
+      err: fc.boolean(),
+    });
+    const property = fc.asyncProperty(fc.array(message), async (messages) => {
+      const { clock, linux, port, frames, states } = await setUp();
+      const lengths = [];
+      port.frame.on(({ data }) => lengths.push(data.length));
+      for (const each of messages) linux.channels[0].onMessage(each);
+      assert.ok(lengths.every((length) => length <= 8));
+      assert.ok(lengths.length <= messages.filter(({ err }) => !err).length);
+      await clock.advance(3000);
+      linux.channels.at(-1).onMessage(frameOf('701#05'));
+      assert.deepEqual([states.at(-1), frames.at(-1)], ['up', '701#05']);
+    });
+    return fc.assert(property, { seed: 29, numRuns: 200 });
   });
 
   it('refuses what is no CAN frame, since the module checks nothing', async () => {
