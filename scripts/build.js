@@ -3,13 +3,14 @@ const fs = require('node:fs');
 const path = require('node:path');
 const esbuild = require('esbuild');
 const { buildEditor } = require('./build-editor');
+const { buildPanel, panelSource } = require('./build-panel');
 const { root, dist, filesUnder } = require('./files');
 
 function compileRuntime() {
   const editor = path.join(root, 'nodes', 'editor') + path.sep;
   const { outputFiles } = esbuild.buildSync({
     entryPoints: filesUnder(path.join(root, 'nodes')).filter(
-      (file) => /(?<!\.d)\.ts$/.test(file) && !file.startsWith(editor),
+      (file) => /(?<!\.d)\.ts$/.test(file) && !file.startsWith(editor) && !file.startsWith(panelSource),
     ),
     outbase: root,
     outdir: dist,
@@ -36,4 +37,4 @@ function publish(outputs) {
   }
 }
 
-publish(new Map([...compileRuntime(), ...buildEditor()]));
+publish(new Map([...compileRuntime(), ...buildEditor(), ...buildPanel()]));

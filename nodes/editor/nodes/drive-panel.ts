@@ -1,0 +1,126 @@
+import { isBlank, parseBoolean, parseNumber } from '../../lib/core/text';
+import { parseSpeed } from '../../lib/drive/commands';
+import { LANGUAGES, REVERSE_RULES, VIEWS } from '../../panel/protocol';
+import { note } from '../common/dom';
+import { busLabel, flowLabel } from '../common/labels';
+import { isEnv, nodeById, textOf, wordOf, type Properties } from '../common/red';
+import { t } from '../common/words';
+import { checkField, choiceField, numberField, textField } from '../form/controls';
+import { defineFlowNode, isInstalled } from '../form/define-node';
+import type { Field } from '../form/field';
+import { deviceField, nameField, referenceField } from '../form/shared-fields';
+
+const RPM = { max: 1_000_000, fractional: true, unit: 'rpm' };
+
+const say = (key: string): string => t(`drive-panel.${key}`);
+const viewOf = (node: Readonly<Properties>): string => wordOf(node.view) || 'faceplate';
+
+function choice(key: string, values: readonly string[], fallback = values[0]): Field {
+  const choices = values.map((value) => ({ value, label: say(`${key}Choices.${value}`) }));
+  return choiceField({ key, label: say(key), choices, default: fallback });
+}
+
+function speedField(key: string, placeholder: string): Field {
+  const problem = (value: unknown): string | undefined => {
+    try {
+      return isBlank(value) || isEnv(value) || parseSpeed(value).value >= 0 ? undefined : say('needSpeed');
+    } catch {
+      return say('needSpeed');
+    }
+  };
+  return textField({ key, label: say(key), placeholder, problem });
+}
+
+function groupField(): Field {
+  const basics = { key: 'group', label: say('group') };
+  if (isInstalled('ui-group')) return referenceField(basics);
+  return { ...basics, problem: () => say('needDashboard'), draw: () => note('@flowfuse/node-red-dashboard') };
+}
+
+function faceplateFields(node: Readonly<Properties>): Field[] {
+  const readOnly = checkField({ key: 'readOnly', label: say('readOnly'), hint: say('readOnlyHint') });
+  if (parseBoolean(node.readOnly)) return [deviceField(), readOnly];
+  const limit = { ...RPM, placeholder: say('drivesOwn') };
+  const lowest = Math.max(parseNumber(node.minSpeedRpm) ?? 0, 1);
+  return [
+    deviceField(),
+    readOnly,
+    checkField({ key: 'confirmRun', label: say('confirmRun') }),
+    numberField({ ...limit, key: 'minSpeedRpm', label: say('minSpeedRpm'), min: 0 }),
+    numberField({ ...limit, key: 'maxSpeedRpm', label: say('maxSpeedRpm'), min: lowest }),
+    speedField('speed', t('drive-control.speedExample')),
+    speedField('jogSpeed', '10 %'),
+    choice('reverse', REVERSE_RULES),
+  ];
+}
+
+function listFields(node: Readonly<Properties>): Field[] {
+  const scopes = viewOf(node) === 'alarms' ? ['all', 'bus', 'device'] : ['all', 'bus'];
+  // `scope` lives only in the dialog: a saved node has a device, a bus or neither.
+  const saved = node.device && scopes.includes('device') ? 'device' : node.bus ? 'bus' : 'all';
+  const scope = textOf(node.scope) || saved;
+  return [
+    { ...choice('scope', scopes, scope), variant: viewOf(node) },
+    ...(scope === 'bus' ? [referenceField({ key: 'bus', label: t('common.bus') })] : []),
+    ...(scope === 'device' ? [deviceField()] : []),
+  ];
+}
+
+defineFlowNode({
+  type: 'drive-panel',
+  defaults: {
+    name: '',
+    view: 'faceplate',
+    readOnly: false,
+    confirmRun: false,
+    minSpeedRpm: '',
+    maxSpeedRpm: '',
+    speed: '',
+    jogSpeed: '',
+    reverse: 'stopped',
+    language: 'auto',
+    width: 0,
+    order: 0,
+  },
+  references: { group: 'ui-group', bus: 'drive-bus' },
+  inputs: 0,
+  outputs: ['drive-panel.output'],
+  fields: (node) => [
+    nameField(say('nameHint')),
+    groupField(),
+    choice('view', VIEWS),
+    ...(viewOf(node) === 'faceplate' ? faceplateFields(node) : listFields(node)),
+    { ...choice('language', LANGUAGES), advanced: true },
+    numberField({
+      key: 'width',
+      label: say('width'),
+      hint: say('widthHint'),
+      min: 0,
+      max: 100,
+      default: 0,
+      advanced: true,
+    }),
+    numberField({
+      key: 'order',
+      label: say('order'),
+      hint: say('orderHint'),
+      min: 0,
+      max: 1000,
+      default: 0,
+      advanced: true,
+    }),
+  ],
+  onChange(key, node) {
+    if (key === 'view') {
+      node.scope = undefined;
+      if (node.view !== 'alarms') node[node.view === 'overview' ? 'device' : 'bus'] = '';
+    } else if (key === 'scope') {
+      for (const other of ['bus', 'device']) if (node.scope !== other) node[other] = '';
+    } else if (key === 'bus' && viewOf(node) !== 'faceplate') node.scope ??= 'bus';
+  },
+  label(node) {
+    const what = say(`labels.${VIEWS.find((view) => view === viewOf(node)) ?? 'faceplate'}`);
+    const bus = !node.device && nodeById(node.bus);
+    return flowLabel(node, bus ? `${busLabel(bus)}: ${what}` : what);
+  },
+});
