@@ -10,7 +10,10 @@ const { Editor, launchBrowser, screenshot, shows } = require('#test/system/brows
 const { eventually } = require('#test/system/wait');
 
 const MARKUP = '<img src=x onerror="throw 1">';
-const FLOW_TYPES = ['drive-control', 'sdo', 'pdo-in', 'pdo-out', 'alarm', 'heartbeat-watch', 'drive-backup'];
+const NODES = require('../../package.json')['node-red'].nodes;
+/** drive-panel needs Dashboard 2, so panel.test.js opens its dialog. */
+const TYPES = Object.keys(NODES).filter((type) => type !== 'drive-panel');
+const FLOW_TYPES = TYPES.filter((type) => NODES[type].includes('/flow/'));
 /** A locale key that was shown in place of its text. */
 const KEY = /\b(common|sidebar|status|pdo|sdo|alarm|(drive|pdo|heartbeat)-\w+)\.[a-z]\w+/;
 
@@ -23,6 +26,26 @@ const BARE = [
   ...FLOW_TYPES.map((type) => ({ id: type, type, device: 'drive', wires: [] })),
 ];
 
+/** With what a dialog could tidy away: variables, numbers as text, other spellings, and an option it does not know. */
+const UNTIDY = [
+  { ...BARE[0], protocol: 'CANopen', bitrate: '250000', flowTimeoutMs: '${FLOW_MS}', options: { later: 1 } },
+  {
+    ...BARE[1],
+    address: '0x01',
+    allowReverse: '${REVERSE}',
+    watchOnly: 'false',
+    maxSpeedRpm: 1200,
+    options: {
+      control: 's06',
+      readCodes: 'M11, M12',
+      pdos: [{ direction: 'in', number: '1', enabled: 'no' }],
+    },
+  },
+  { id: 'control', type: 'drive-control', device: 'drive', speed: 900, wait: '${WAIT}', wires: [] },
+  { id: 'read', type: 'sdo', device: 'drive', parameter: ['F03', 'F07'], dataType: 'u16', wires: [] },
+  { id: 'in', type: 'pdo-in', device: 'drive', fields: 'M11', mode: 'rate', intervalMs: '50', wires: [] },
+].map((node) => ({ ...node, d: true }));
+
 describe('the dialogs in Chromium', () => {
   let browser, nodeRed, editor;
 
@@ -31,7 +54,8 @@ describe('the dialogs in Chromium', () => {
     nodeRed = await NodeRedProcess.start([]);
   });
   afterEach(async function () {
-    if (this.currentTest.state === 'failed') await screenshot(editor.page, `failed ${this.currentTest.title}`);
+    if (editor && this.currentTest.state === 'failed')
+      await screenshot(editor.page, `failed ${this.currentTest.title}`);
     await editor?.close();
   });
   after(async () => {
@@ -79,6 +103,58 @@ describe('the dialogs in Chromium', () => {
       }
     });
   }
+
+  it('leaves settings as they were written when a dialog is only saved', async () => {
+    await open(UNTIDY);
+    const before = await editor.flow();
+    for (const { id } of UNTIDY) {
+      await editor.edit(id);
+      if (id === 'drive') await editor.field('allowReverse').getByText('${REVERSE}').waitFor();
+      await editor.save();
+    }
+    assert.deepEqual(await editor.flow(), before);
+    assert.equal(await editor.isDirty(), false);
+  });
+
+  it('saves and deploys a change from the dialog of every node, and shows names as text', async () => {
+    assert.deepEqual(new Set(BARE.map(({ type }) => type)), new Set(TYPES));
+    await open(BARE);
+    for (const { id } of BARE) {
+      await editor.edit(id);
+      await editor.type('name', `${id} ${MARKUP}`);
+      await editor.save();
+    }
+    await editor.deploy();
+    const deployed = await (await fetch(`${nodeRed.url}/flows`)).json();
+    for (const { id } of BARE) assert.equal(deployed.find((node) => node.id === id).name, `${id} ${MARKUP}`);
+    await statusShown('drive-control', /<img src=x.*stopped/);
+    await editor.edit('other');
+    await editor.type('address', '1');
+    await shows(editor.field('address'), /drive <img src=x.* already has this address/);
+    assert.equal(await editor.page.locator('img[src=x]').count(), 0);
+  });
+
+  it('offers the four protocols, each ready to use, and each with its own connections', async () => {
+    await open([BARE[0]]);
+    await editor.edit('bus');
+    const offered = {};
+    for (const label of await editor.field('protocol').locator('option').allTextContents()) {
+      await editor.choose('protocol', { label });
+      await eventually(async () => (await editor.field('transport').locator('option').count()) > 2);
+      assert.equal(await editor.dialog.locator('.drives-invalid').count(), 0, label);
+      const transports = editor.field('transport').locator('option');
+      offered[label] = [
+        ...(await transports.evaluateAll((all) => all.slice(0, -1).map(({ value }) => value))),
+        ...(await editor.field('bitrate').locator('option:checked').allTextContents()),
+      ].join();
+    }
+    assert.deepEqual(offered, {
+      CANopen: 'simulator,socketcan,slcan,socketcand,500 kbit/s',
+      DeviceNet: 'simulator,socketcan,slcan,socketcand,500 kbit/s',
+      EtherCAT: 'simulator,ethernet',
+      Modbus: 'simulator,serial,tcp,19200 bit/s',
+    });
+  });
 
   it('opens the dialog of every profile on every bus', async () => {
     const flow = [];
@@ -187,20 +263,21 @@ describe('the dialogs in Chromium', () => {
   it('remaps a PDO by name, and the flow gets the new field', async () => {
     await open([
       BARE[0],
-      { id: 'drive', type: 'drive-device', bus: 'bus', address: 1, profile: 'generic' },
+      { id: 'drive', type: 'drive-device', bus: 'bus', address: 1, profile: 'cia402' },
       { id: 'mapped', type: 'pdo-in', device: 'drive', wires: [] },
     ]);
     await editor.edit('drive');
     await editor.dialog.getByText('More settings').click();
     await editor.dialog.getByRole('button', { name: 'Change a PDO' }).click();
+    await editor.type('number', '4');
     await editor.type('transmissionType', '255');
     await editor.type('eventMs', '100');
-    await editor.field('entries').getByRole('combobox').fill('error reg');
-    await editor.dialog.getByRole('option', { name: /Error register/ }).click();
+    await editor.field('entries').getByRole('combobox').fill('error cod');
+    await editor.dialog.getByRole('option', { name: /Error code/ }).click();
     await screenshot(editor.trays.last(), 'dialog-pdo');
     await editor.save();
     await editor.deploy();
-    await nodeRed.untilMessage('mapped', ({ payload }) => payload.errorRegister === 0);
+    await nodeRed.untilMessage('mapped', ({ payload }) => payload.errorCode === 0);
   });
 
   it('takes an uploaded device file, whose names are offered as text before any deploy', async () => {

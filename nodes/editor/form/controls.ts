@@ -62,10 +62,11 @@ export function checkField(spec: FieldBasics & { default?: boolean }): Field {
       const checked = parseBoolean(slot.get()) ?? spec.default ?? false;
       const variable = el('code', {}, isEnv(slot.get()) && textOf(slot.get()));
       const box = el('input', { type: 'checkbox', id: slot.id, checked, indeterminate: isEnv(slot.get()) });
-      box.onchange = () => {
+      // Not `onchange`: Node-RED calls that as the dialog opens, which would replace a variable with a tick.
+      box.addEventListener('change', () => {
         variable.remove();
         slot.set(box.checked);
-      };
+      });
       return el('label', 'drives-check', box, el('span', {}, spec.label), isEnv(slot.get()) && variable);
     },
   };

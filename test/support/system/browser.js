@@ -1,4 +1,4 @@
-/* global RED */
+/* global RED, document */
 const assert = require('node:assert/strict');
 const fs = require('node:fs');
 const path = require('node:path');
@@ -70,11 +70,20 @@ class Editor {
     return this.field(key).locator('select').selectOption(value);
   }
 
+  /** A dialog that opens another leaves the page, and stays only as a step in the other's title. */
+  depth() {
+    return this.page.evaluate(() => {
+      const trays = document.querySelectorAll('.red-ui-tray');
+      if (trays.length !== 1) return trays.length ? NaN : 0;
+      return trays[0].querySelectorAll('.red-ui-tray-breadcrumbs li').length;
+    });
+  }
+
   /** Runs `action`, and waits until that has opened (1) or closed (-1) a dialog. */
   async slide(change, action) {
-    const wanted = (await this.trays.count()) + change;
+    const wanted = (await this.depth()) + change;
     await action();
-    await eventually(async () => (await this.trays.count()) === wanted, `${wanted} dialogs are open`);
+    await eventually(async () => (await this.depth()) === wanted, `${wanted} dialogs are open`);
     if (wanted > 0) await this.trays.last().locator('.red-ui-tray-toolbar button').last().hover();
   }
 
