@@ -75,6 +75,8 @@ export interface Cia402Quirks {
   userBits?: number;
   /** Where one PDO carries both, the target goes with Enable Operation and not ahead of it. */
   targetWithRun?: boolean;
+  /** The drive ignores Enable Operation for this long after it has reached Switched On. */
+  switchOnSettleMs?: number;
   /** 120 s unless given. */
   homingTimeoutMs?: number;
 }

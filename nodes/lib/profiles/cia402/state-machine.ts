@@ -120,7 +120,7 @@ export class StateMachine {
   async switchOn(from: PowerState, signal: AbortSignal): Promise<void> {
     for (let state = from, steps = 0; ; state = this.state) {
       const way = WAY_UP[state];
-      if (!way) return;
+      if (!way) break;
       if (++steps > MAX_STEPS)
         throw new DriveError(
           'REJECTED',
@@ -133,6 +133,9 @@ export class StateMachine {
         signal,
       );
     }
+    // Counted from the statusword, because the command may have been held up on its way.
+    const { switchOnSettleMs } = this.quirks;
+    if (switchOnSettleMs && WAY_UP[from]) await sleep(this.clock, switchOnSettleMs, signal);
   }
 
   enableOperation(bits: number, signal: AbortSignal, along: readonly Assignment[] = []): Promise<void> {

@@ -14,6 +14,8 @@ import { EMERGENCY_INPUT_ADVICE } from './smartris';
 const SAFETY = 0x4000;
 const EMERGENCY_INPUT = 0x0100;
 const TORQUE_POLL_MS = 250;
+/** It needs 20 ms between Switch On and Enable Operation. */
+export const SWITCH_ON_SETTLE_MS = 25;
 
 const alarms: AlarmQuirks = {
   async active(objects, { faulted, emergencyCode = 0 }) {
@@ -32,6 +34,7 @@ const alarms: AlarmQuirks = {
 /** For one drive. `polled` reads at the priority of a poll. */
 export class SmartrisQuirks implements Cia402Quirks {
   readonly alarms = alarms;
+  readonly switchOnSettleMs = SWITCH_ON_SETTLE_MS;
   readonly watch = [
     { parameter: OBJECTS.torque, everyMs: TORQUE_POLL_MS },
     ...[OBJECTS.current, OBJECTS.dcLinkVoltage, OBJECTS.position, OWN.heatSinkTemperature].map(

@@ -12,13 +12,12 @@ import { Cia402Device } from '../cia402/canopen-device';
 import { mapped, OBJECTS } from '../cia402/objects';
 import { Control } from '../cia402/power-state';
 import { CanopenMotion } from './canopen-motion';
+import { SWITCH_ON_SETTLE_MS } from './canopen-quirks';
 import { DICTIONARY } from './objects';
 import { LABEL, PROFILE_ID, readBrakeArgument, TORQUE_LIMIT_OPTIONS } from './smartris';
 
 /** Its vendor id is 1FBh or 0, depending on the source, but its device type is its own. */
 const DEVICE_TYPE = 0xff7a0192;
-/** It needs 20 ms between Switch On and Enable Operation. Stops do not wait for this. */
-const COMMAND_GAP_MS = 25;
 
 const SIMULATED_FIRMWARE: OptionField = {
   key: 'simulatedFirmware',
@@ -43,7 +42,8 @@ function plan(direction: 'in' | 'out', number: number, ...parameters: Parameter[
 const TRAITS: DeviceTraits = {
   dictionary: DICTIONARY,
   pdos: [
-    { ...plan('out', 3, OBJECTS.controlword, OBJECTS.targetVelocity), inhibitMs: COMMAND_GAP_MS },
+    // The inhibit time spaces the controlwords that come through pdo-out. Stops do not wait for it.
+    { ...plan('out', 3, OBJECTS.controlword, OBJECTS.targetVelocity), inhibitMs: SWITCH_ON_SETTLE_MS },
     plan('out', 4, OBJECTS.controlword, OBJECTS.targetTorque),
     { ...plan('in', 3, OBJECTS.statusword, OBJECTS.velocity), paced: true },
     { ...plan('in', 1, OBJECTS.statusword, OBJECTS.modeDisplay, OBJECTS.digitalInputs), paced: true },

@@ -45,6 +45,14 @@ describe('smartris on CANopen', () => {
     assert.equal(await valueOf('0x606C'), 0x28000);
   });
 
+  it('waits 20 ms after Switched On, however late the command for it arrived', async () => {
+    await start();
+    const switchOnIsOut = () => frames.some(({ text }) => text.startsWith('401#07'));
+    rig.disturb((direction) => (direction === 'to-drive' && !switchOnIsOut() ? { delayMs: 40 } : undefined));
+    await drive.runAt(600);
+    assertNear(drive.truth.speedRpm, 600);
+  });
+
   it('makes a ramp stop by halting, and disables only at rest', async () => {
     await start();
     await drive.runAt(900);
