@@ -14,7 +14,7 @@ const root = path.join(__dirname, '..', '..');
 const FOLDER = path.join(root, 'examples');
 const OUR_NODES = Object.values(require('../../package.json')['node-red'].nodes);
 const CORE_NODES = [
-  ...['20-inject', '90-comment'].map((name) => `common/${name}`),
+  ...['20-inject', '24-complete', '25-catch', '25-status', '90-comment'].map((name) => `common/${name}`),
   ...['10-function', '10-switch', '15-change', '80-template', '89-delay', '89-trigger', 'rbe'].map(
     (name) => `function/${name}`,
   ),
@@ -131,7 +131,9 @@ class ExampleFlow extends VirtualFlow {
   async #load() {
     const ours = OUR_NODES.map((file) => require(path.join(root, file)));
     const core = CORE_NODES.map((name) => coreNode(name, this.clock));
-    await helper.load([...ours, ...core, this.#debugNode.bind(this)], structuredClone(this.nodes));
+    // Given the flow at once, the helper would register its own catch node, and once for each in the flow.
+    await helper.load([...ours, ...core, this.#debugNode.bind(this)], []);
+    await helper.setFlows(structuredClone(this.nodes), 'full');
     const devices = this.nodes.filter(({ type }) => type === 'drive-device');
     await this.until(() => devices.every(({ id }) => this.node(id)?.condition.state === 'online'));
     await this.advance(500);

@@ -1,0 +1,34 @@
+const assert = require('node:assert/strict');
+const { describeExample } = require('#test/describe-example');
+
+describeExample('DeviceNet drive', (start) => {
+  it('runs both ways, trips on a cut cable, and stays stopped after the reset', async () => {
+    const flow = await start();
+    assert.equal((await flow.answerTo('run at 900 rpm', 'answer')).atSpeed, true);
+    assert.equal(flow.shown('assembly 71').at(-1).Running1, true);
+    await flow.answerTo('reverse at 10 Hz', 'answer');
+    assert.equal(flow.rpm('Mixer'), -300);
+    await flow.click('cut the cable', 2000);
+    assert.equal((await flow.answerTo('mend the cable', 'alarms')).mnemonic, 'Er5');
+    await flow.click('reset', 2000);
+    assert.equal(flow.shown('answer').at(-1).state, 'stopped');
+    assert.equal((await flow.answerTo('read', 'parameters'))[0], 600);
+    assert.deepEqual(flow.shown('errors'), []);
+  });
+});
+
+describeExample('Modbus line', (start) => {
+  it('lights the lamp while the drive runs, and reads a voltage', async () => {
+    const flow = await start();
+    for (const [button, rpm, lampIsOn] of [
+      ['run 900 rpm', 900, true],
+      ['stop', 0, false],
+    ]) {
+      await flow.click(button, 3000);
+      assert.equal(flow.rpm('Wheel'), rpm);
+      assert.deepEqual(flow.shown('panel inputs').at(-1), { lampIsOn });
+    }
+    assert.equal((await flow.answerTo('read', 'in volts')).unit, 'V');
+    assert.deepEqual(flow.shown('error'), []);
+  });
+});
