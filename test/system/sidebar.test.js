@@ -21,8 +21,11 @@ describe('the Drives sidebar in Chromium', () => {
 
   before(async () => (browser = await launchBrowser()));
   afterEach(async function () {
-    if (this.currentTest.state === 'failed') await screenshot(editor.page, `failed ${this.currentTest.title}`);
-    await editor?.close().finally(() => nodeRed.stop());
+    if (editor && this.currentTest.state === 'failed')
+      await screenshot(editor.page, `failed ${this.currentTest.title}`);
+    const open = editor;
+    editor = undefined;
+    await Promise.all([open?.close(), nodeRed?.stop()]);
   });
   after(() => browser?.close());
 
@@ -68,8 +71,9 @@ describe('the Drives sidebar in Chromium', () => {
     await toggleTraffic();
     await shows(frames(), /Heartbeat/);
     await sidebar.getByPlaceholder('Filter').fill('sdo write #1');
+    await shows(await openParameter('0x6007', 'abort conn'), /Range\s+-5 … 3/);
     const row = await openParameter('F03', 'maximum freq');
-    await shows(row, /60 Hz[^]*Range/);
+    await shows(row, /60 Hz/);
     await propose(row, '9000');
     await shows(row, /above its maximum|within 0 to/);
     await propose(row, '70');
@@ -81,7 +85,12 @@ describe('the Drives sidebar in Chromium', () => {
     await buttonNamed('Write', row).click();
     await shows(row, /read back as 50.5 Hz/);
     await shows(frames(), /SDO write .*F03.* = (01F9h|505)/);
-    assert.equal(await frames().getByText(/SDO write .*F03/).count(), 1);
+    assert.equal(
+      await frames()
+        .getByText(/SDO write .*F03.* = /)
+        .count(),
+      1,
+    );
 
     await buttonNamed('Pause').click();
     const count = Number(/([\d,]+) frames, paused/.exec(await sidebar.innerText())[1].replace(/,/g, ''));
@@ -123,12 +132,33 @@ describe('the Drives sidebar in Chromium', () => {
     const speed = await openParameter('0x6044', '6044h');
     await nodeRed.command('control', { command: 'run', speed: 600, accel: 1 });
     await shows(speed.locator('.drives-value'), /^600/);
+    const target = await openParameter('0x6042', '6042h');
+    await propose(target, '1500');
+    await shows(target, /can move the motor while Conveyor is enabled/);
+    await editor.sidebar.locator('.drives-parameters > .drives-bar input').fill('6044h');
+    await shows(speed.locator('.drives-value'), /^600/);
     await nodeRed.command('control', { command: 'simulate', event: 'silence' });
     await speed.locator('.drives-value .fa-exclamation-triangle').waitFor();
     assert.doesNotMatch(await speed.innerText(), /600/);
     await editor.openSidebar('health');
-    await shows(sidebar, /Load\s+\d[^]*Conveyor\s+offline[^]*heard [\d.]+ s ago[^]*Lift\s+online[^]*Nodes lost\s+1/);
+    await shows(
+      sidebar,
+      /Load\s+\d[^]*Conveyor\s+offline[^]*heard [\d.]+ s ago[^]*Lift\s+online[^]*Nodes lost\s+1/,
+    );
     await screenshot(sidebar, 'sidebar-health');
+  });
+
+  it('says why a bus is down, and shows bus-off', async () => {
+    await open([{ ...BUS, transport: 'slcan', port: './no-adapter' }]);
+    await editor.openSidebar('health');
+    await shows(sidebar, /Bus\s+down[^]*no-adapter/);
+    // Only a CAN controller can go bus-off, so its report is changed on the way to the page.
+    await editor.page.route('**/health*', async (route) =>
+      route.fulfill({ json: { ...(await (await route.fetch()).json()), busOff: true } }),
+    );
+    await shows(sidebar, /Bus\s+bus-off/);
+    await screenshot(sidebar, 'sidebar-bus-off');
+    await editor.page.unrouteAll({ behavior: 'wait' });
   });
 
   it('asks the server nothing while it is closed', async () => {
@@ -180,7 +210,15 @@ describe('the Drives sidebar in Chromium', () => {
     await open([
       { ...BUS, name: MARKUP },
       { id: 'eds', type: 'drive-eds', content: smallEds({ product: MARKUP, parameter: MARKUP }) },
-      { id: 'odd', type: 'drive-device', name: MARKUP, bus: 'bus', address: 1, profile: 'generic', eds: 'eds' },
+      {
+        id: 'odd',
+        type: 'drive-device',
+        name: MARKUP,
+        bus: 'bus',
+        address: 1,
+        profile: 'generic',
+        eds: 'eds',
+      },
     ]);
     await toggleTraffic();
     await sidebar.getByPlaceholder('Filter').fill('2000h');
@@ -191,7 +229,9 @@ describe('the Drives sidebar in Chromium', () => {
     await editor.openSidebar('health');
     await shows(sidebar.locator('.drives-health'), /<img src=x/);
     await editor.openSidebar('devices');
-    await shows(sidebar.locator('.drives-device'), /<img src=x/);
+    await buttonNamed('Scan').click();
+    // The second is the name that the device itself sends.
+    await shows(sidebar.locator('.drives-device'), /<img src=x[^]*<img src=x[^]*Vendor/);
     assert.equal(await editor.page.locator('img[src=x]').count(), 0);
   });
 

@@ -97,10 +97,13 @@ function fields(device: Device): Field[] {
   const commanded = profile?.isDrive !== false && !parseBoolean(device.watchOnly);
   const takesFile = device.eds || ['canopen', 'ethercat'].includes(wordOf(bus.protocol));
   const file = { key: 'eds', label: t('drive-device.eds'), hint: t('drive-device.edsHint'), optional: true };
+  const addressing = catalog.deviceOptions.filter(({ key }) => key === 'addressing');
+  const others = catalog.deviceOptions.filter((option) => !addressing.includes(option));
   return [
     ...head,
     profileField(device, catalog),
     addressField(device, catalog),
+    ...optionFields(addressing, scope, () => false),
     ...(takesFile ? [referenceField(file)] : []),
     checkField({
       key: 'watchOnly',
@@ -109,7 +112,7 @@ function fields(device: Device): Field[] {
     }),
     ...motionFields(device).filter((field) => commanded || problemOf(field, device)),
     ...optionFields(own, scope, () => false),
-    ...optionFields(catalog.deviceOptions, scope, () => true),
+    ...optionFields(others, scope, () => true),
   ];
 }
 

@@ -152,10 +152,7 @@ export class DevicesPanel implements Panel {
   }
 
   private facts({ identity, note: remark }: ScanResult): HTMLElement[] {
-    return [
-      note([identity.productName, identityText(identity)].filter(Boolean).join(' · ')),
-      note(remark ?? '', 'caution'),
-    ];
+    return [note(identity.productName ?? ''), note(identityText(identity)), note(remark ?? '', 'caution')];
   }
 
   private strangerRow(bus: EditorNode, found: ScanResult): HTMLElement {

@@ -9,8 +9,10 @@ import { Poll } from './poll';
 
 const REFRESH_MS = 1000;
 const HIGH_LOAD_PERCENT = 70;
+/** A healthy drive gives these too, when it is asked for a parameter that it does not have. */
+const REFUSALS = ['sdoAborts', 'exceptions'];
 
-function row(label: string, ...value: Child[]): HTMLElement {
+function row(label: Child, ...value: Child[]): HTMLElement {
   return el('tr', {}, el('th', { scope: 'row' }, label), el('td', {}, ...value));
 }
 
@@ -36,12 +38,21 @@ function drawHealth(health: HealthView): Child[] {
   const state = t(busOff ? 'sidebar.busOff' : up ? 'sidebar.up' : 'sidebar.down');
   const meter = el('meter', { max: 100, high: HIGH_LOAD_PERCENT, optimum: 0, value: loadPercent ?? 0 });
   const counts = Object.entries(errors).map(([kind, count]) =>
-    row(errorName(kind), el('span', count ? 'drives-bad' : '', count.toLocaleString())),
+    row(
+      errorName(kind),
+      el('span', count && !REFUSALS.includes(kind) ? 'drives-bad' : '', count.toLocaleString()),
+    ),
   );
   const drives = devices.map(({ id, drive, address, online, state, silentMs }) =>
     row(
-      `${address}  ${drive}`,
-      verdict(online, [t(online ? 'status.online' : 'status.offline'), state].filter(Boolean).join(', ')),
+      el(
+        'span',
+        {},
+        el('span', { className: 'drives-address', title: t('sidebar.address') }, String(address)),
+        ' ',
+        drive,
+      ),
+      verdict(online, online ? [t('status.online'), state].filter(Boolean).join(', ') : t('status.offline')),
       note(heardText(silentMs)),
       !reason && note(problems.find((each) => each.id === id)?.reason ?? '', 'problem'),
     ),

@@ -82,7 +82,7 @@ export class ParameterRow {
     const facts = {
       address,
       type: [dataType && typeInfo(dataType).name, t(`common.access.${access}`)].filter(Boolean).join(', '),
-      range: rangeText(parameter),
+      range: rangeText(parameter) || (locked ? '' : t('sidebar.rangeUnknown')),
       default: fullText(parameter, parameter.default),
     };
     const rows = Object.entries(facts).flatMap(([key, text]) =>

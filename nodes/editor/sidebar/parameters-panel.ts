@@ -29,9 +29,11 @@ function unlisted(query: string): ListedParameter[] {
   }
 }
 
-/** The keypad's own parameters come first, and the protocol's housekeeping last. */
-function rank({ code, index = Infinity }: ListedParameter): number {
-  return code ? 0 : index < 0x2000 ? 2 : 1;
+/** The keypad's settings come first, and the protocol's housekeeping last. Codes with no name may not exist. */
+function rank({ code, name, role, access, index = Infinity }: ListedParameter): number {
+  if (!code) return index < 0x2000 ? 4 : 2;
+  if (code === name) return 3;
+  return access === 'rw' && !role ? 0 : 1;
 }
 
 /** A deployed device's parameters. Only the rows in view are read, so a long list does not load the bus. */
