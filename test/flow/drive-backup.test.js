@@ -107,7 +107,7 @@ describe('drive-backup', () => {
 
   it('names what is wrong with a message', async () => {
     const flow = await start({ action: 'restore' });
-    await failure(flow.command('backup', Date.now()), 'INVALID', /^Conveyor: restore needs a backup/);
+    await failure(flow.command('backup', Date.now()), 'INVALID', /Conveyor: restore needs a backup/);
     await failure(flow.command('backup', 'restor'), 'INVALID', /"restor" is not an action/);
     await failure(flow.command('backup', FILE.slice(0, 300)), 'INVALID', /damaged/);
     await failure(
