@@ -4,7 +4,9 @@ const path = require('node:path');
 
 const root = path.join(__dirname, '..');
 const userDir = path.resolve(process.env.DRIVES_USER_DIR || path.join(root, '.node-red'));
-const { name, version } = require('../package.json');
+const { name, version, devDependencies } = require('../package.json');
+
+const DASHBOARD = '@flowfuse/node-red-dashboard';
 
 function readPort(text) {
   const port = Number(text?.trim() || 1880);
@@ -28,10 +30,13 @@ function createOnce(file, contents) {
 const port = readPort(process.env.PORT);
 const demo = (file) => fs.readFileSync(path.join(root, 'demo', file));
 install(name, root);
-createOnce('package.json', JSON.stringify({ private: true, dependencies: { [name]: version } }, null, 2));
+install(DASHBOARD, path.dirname(require.resolve(`${DASHBOARD}/package.json`)));
+const dependencies = { [name]: version, [DASHBOARD]: devDependencies[DASHBOARD] };
+createOnce('package.json', JSON.stringify({ private: true, dependencies }, null, 2));
 createOnce('settings.js', demo('settings.js'));
 createOnce('flows.json', demo('flows.json'));
 
+console.log(`The editor will be at http://127.0.0.1:${port}/ and the operator page at /dashboard.`);
 const redScript = require.resolve('node-red/red.js');
 process.argv = [
   process.argv[0],

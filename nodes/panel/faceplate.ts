@@ -57,6 +57,8 @@ export class Faceplate {
   private facts?: DeviceFacts;
   private trend: Sample[] = [];
   private samplesTaken = 0;
+  /** Commands on their way to the drive, which its status does not show yet. */
+  private readonly underWay = { run: 0, direction: 0 };
 
   constructor(
     private readonly device: DeviceNode,
@@ -130,6 +132,8 @@ export class Faceplate {
     if (action === 'reset') return this.command({ command: 'reset' });
     const limits = this.requireLimits();
     if (this.jog.held) throw new Refusal('jogHeld');
+    // Else a Run just after Reverse would start the motor forward.
+    if (this.underWay.direction > 0) throw new Refusal('directionChanged');
     if (action === 'direction') return this.turn(fields.reverse === true, limits, details);
     if (action !== 'speed') {
       if (this.drive.status?.state === 'safe-off') throw new Refusal('safeOff');
@@ -137,7 +141,7 @@ export class Faceplate {
     }
     if (action === 'jog') return this.beginJog(call, limits, details);
     const rpm = (details.speed = setpoint.check(fields.speed, limits));
-    await this.command(atSpeed(action === 'run' ? 'run' : 'set', rpm));
+    await (action === 'run' ? this.track('run', atSpeed('run', rpm)) : this.command(atSpeed('set', rpm)));
     setpoint.adopt(rpm);
   }
 
@@ -147,10 +151,10 @@ export class Faceplate {
     if (reverse === setpoint.reverse) return;
     if (reverse && !setpoint.canReverse(limits)) throw new Refusal('noReverse');
     const state = this.drive.status?.state;
-    if (this.settings.reverse !== 'always' && (state === 'running' || state === 'stopping'))
-      throw new Refusal('stopFirst');
+    const moving = state === 'running' || state === 'stopping' || this.underWay.run > 0;
+    if (moving && this.settings.reverse !== 'always') throw new Refusal('stopFirst');
     const rpm = (details.speed = setpoint.check(setpoint.rpm(limits), limits, reverse));
-    await this.command(atSpeed('set', rpm));
+    await this.track('direction', atSpeed('set', rpm));
     setpoint.adopt(rpm);
     setpoint.reverse = reverse;
   }
@@ -196,6 +200,11 @@ export class Faceplate {
       action: { action, drive: this.device.driveName, ...details, ...outcome, time },
       client,
     });
+  }
+
+  private track(kind: keyof Faceplate['underWay'], command: Command): Promise<void> {
+    this.underWay[kind]++;
+    return this.command(command).finally(() => this.underWay[kind]--);
   }
 
   private async command(command: Command): Promise<void> {

@@ -60,7 +60,8 @@ export interface Reply {
 export interface DriveReading {
   id: string;
   name: string;
-  state: DriveState | 'connecting';
+  /** `online` is for a device that is not a drive. */
+  state: DriveState | 'connecting' | 'online';
   atSpeed: boolean;
   /** Missing, like every reading, while the drive is offline. */
   speed?: number;

@@ -1,4 +1,5 @@
 import { Signal, type Unsubscribe } from '../lib/core/signal';
+import { commandWord } from '../lib/drive/commands';
 import { round } from '../lib/drive/limits';
 import type { DriveStatus } from '../lib/drive/status';
 import type { DeviceNode } from '../runtime/config-nodes';
@@ -23,6 +24,10 @@ export class WatchedDrive {
     });
   }
 
+  private get isDrive(): boolean {
+    return commandWord(this.device.settings.profile) !== 'generic';
+  }
+
   reading(): DriveReading {
     const { id, driveName: name, condition } = this.device;
     const { status } = this;
@@ -36,7 +41,7 @@ export class WatchedDrive {
     return {
       id,
       name,
-      state,
+      state: this.isDrive ? state : 'online',
       atSpeed,
       speed: rounded(status.speed),
       target: state === 'running' ? rounded(status.targetSpeed) : undefined,

@@ -13,6 +13,7 @@ const SHAPES = {
   stopped: 'M3 3h10v10H3z',
   running: 'M3 1.5l11 6.5-11 6.5z',
   stopping: 'M1.5 3l13 10h-13z',
+  online: 'M1 9l2-2 3 3 7-7 2 2-9 9z',
   waiting: 'M1 6.5h3v3H1zM6.5 6.5h3v3h-3zM12 6.5h3v3h-3z',
   warning: 'M8 .5l8 14.5H0zM7 5.5v5h2v-5zM7 11.5v2h2v-2z',
   fault: 'M5 0h6l5 5v6l-5 5H5l-5-5V5zM7 3v6.5h2V3zM7 11v2h2v-2z',
@@ -22,6 +23,7 @@ const SHAPES = {
 const LOOKS: Record<State, [Tone, keyof typeof SHAPES]> = {
   connecting: ['calm', 'waiting'],
   disconnected: ['unknown', 'unknown'],
+  online: ['calm', 'online'],
   offline: ['unknown', 'unknown'],
   'not-ready': ['warning', 'warning'],
   stopped: ['calm', 'stopped'],

@@ -6,6 +6,7 @@ const en = {
   states: {
     connecting: 'Connecting',
     disconnected: 'No connection',
+    online: 'Online',
     offline: 'Offline',
     'not-ready': 'Not ready',
     stopped: 'Stopped',
@@ -89,6 +90,7 @@ const ja: Words = {
   states: {
     connecting: '接続中',
     disconnected: 'サーバー未接続',
+    online: 'オンライン',
     offline: 'オフライン',
     'not-ready': '準備未完了',
     stopped: '停止中',
