@@ -32,6 +32,18 @@ describeEachDrive('Drive behaviour', (start, { trip, setting, readings, absent, 
     assert.equal(drive.truth.driven, false);
   });
 
+  for (const command of ['run', 'stop']) {
+    it(`does not confirm a ${command} by a status from before it`, async () => {
+      const { rig, drive, clock } = await start();
+      await drive.runAt(600);
+      if (command === 'stop') await drive.command({ command, wait: true });
+      rig.disturb(() => ({ lost: true }));
+      await clock.advance(40);
+      if (command === 'run') void outcome(drive.send('stop'));
+      await failure(drive.command(command), ['OFFLINE', 'TIMEOUT']);
+    });
+  }
+
   it('takes a speed as a share of full speed', async () => {
     const { drive } = await start();
     const { limits } = await drive.request('describe');

@@ -1,5 +1,6 @@
 const assert = require('node:assert/strict');
 const { cia402 } = require('#lib/profiles/cia402/canopen');
+const { frameOf } = require('#test/can-text');
 const { describedDrive, VELOCITY_MODE } = require('#test/described-drive');
 const { Rig, assertNear, failure, outcome } = require('#test/rig');
 
@@ -21,6 +22,27 @@ describe('The cia402 profile', () => {
       [0x00020192, 0x00030191, undefined].map((deviceType) => cia402.matches({ deviceType })),
       [true, false, false],
     );
+  });
+
+  describe('state machine', () => {
+    it('takes Switch On Disabled as the end of a quick stop whose own state was never seen', async () => {
+      const drive = await startServo();
+      await drive.runAt(60);
+      drive.rig.disturb((direction) => ({ lost: direction === 'to-master' && drive.truth.speedRpm !== 0 }));
+      const { state, raw } = await drive.command({ command: 'quick-stop', wait: true });
+      assert.deepEqual([state, raw.powerState], ['stopped', 'switch on disabled']);
+      assert.ok(drive.statuses.every(({ raw }) => raw?.powerState !== 'quick stop active'));
+    });
+
+    it('sets the mode, and does not enable unless 6061h confirms it', async () => {
+      const drive = await startServo();
+      const { frame } = drive.rig.bus.master.transport;
+      const emit = frame.emit.bind(frame);
+      const showsMode = ({ id, data }) => id === 0x581 && data.readUInt16LE(1) === 0x6061;
+      frame.emit = (heard) => emit(showsMode(heard) ? frameOf('581#4F61600000000000') : heard);
+      await failure(drive.command(RUN), 'REJECTED', /6060h was set to 3, but 6061h stays 0/);
+      assert.deepEqual([await valueOf(drive, '0x6060'), drive.truth.starts], [3, 0]);
+    });
   });
 
   describe('speed', () => {
