@@ -18,10 +18,10 @@ import { isBit, PROBE } from '../../modbus/request';
 const PROBE_PERIOD_MS = 500;
 const ENTRY = /^(?:([^=]+)=)?\s*([a-z]+\s*:\s*\w+)(?:\s+(\w+))?$/i;
 
-const LIST_HINT = {
-  en: 'An address, with a name and a type if you like: level = input:0x10 int32',
-  ja: 'アドレスに、必要なら名前と型を付けます: level = input:0x10 int32',
-};
+const listHint = (example: string): OptionField['hint'] => ({
+  en: `An address, with a name and a type if you like: ${example}`,
+  ja: `アドレスに、必要なら名前と型を付けます: ${example}`,
+});
 
 const OPTIONS: readonly OptionField[] = [
   {
@@ -30,7 +30,7 @@ const OPTIONS: readonly OptionField[] = [
     direction: 'in',
     maxCount: 128,
     label: { en: 'Polled registers', ja: 'ポーリングするレジスタ' },
-    hint: LIST_HINT,
+    hint: listHint('level = input:0x10 int32'),
   },
   {
     key: 'outputs',
@@ -38,7 +38,7 @@ const OPTIONS: readonly OptionField[] = [
     direction: 'out',
     maxCount: 128,
     label: { en: 'Written registers', ja: '書き込むレジスタ' },
-    hint: LIST_HINT,
+    hint: listHint('limit = holding:8 float32'),
   },
   {
     key: 'wordOrder',
