@@ -97,7 +97,9 @@ describe('the dialogs in Chromium', () => {
       assert.deepEqual(await editor.flow(), before);
       assert.equal(await editor.isDirty(), false);
       for (const type of FLOW_TYPES) {
-        const icon = await drawn(type).locator('image.red-ui-flow-node-icon').getAttribute('xlink:href');
+        const icon = await drawn(type)
+          .locator('image.red-ui-flow-node-icon')
+          .evaluate((image) => image.href.baseVal);
         assert.match(await (await fetch(new URL(icon, nodeRed.url))).text(), /^<svg/);
         assert.ok(icon.endsWith(`/${type}.svg`), icon);
       }

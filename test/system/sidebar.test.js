@@ -84,10 +84,10 @@ describe('the Drives sidebar in Chromium', () => {
     await screenshot(sidebar, 'sidebar-confirm');
     await buttonNamed('Write', row).click();
     await shows(row, /read back as 50.5 Hz/);
-    await shows(frames(), /SDO write .*F03.* = (01F9h|505)/);
+    await shows(frames(), /SDO write 5F04h:4 .*Maximum frequency = 01F9h/);
     assert.equal(
       await frames()
-        .getByText(/SDO write .*F03.* = /)
+        .getByText(/SDO write 5F04h:4 .* = /)
         .count(),
       1,
     );
