@@ -45,6 +45,7 @@ export class Link {
     this.lose = () => {
       this.ticket = undefined;
       this.dueAtMs = Infinity;
+      this.watchedAtMs = -Infinity;
       view.blank('disconnected');
     };
     const onFrame = (frame: Frame): void => {
