@@ -1,5 +1,6 @@
 import { hex } from '../core/text';
 import { objectAt } from '../dictionary/address';
+import { labelOf } from '../dictionary/parameter';
 import type { Dictionary } from '../dictionary/dictionary';
 import type { ProcessLayout } from '../dictionary/process-layout';
 import type { CanFrame } from '../transport/can';
@@ -122,7 +123,8 @@ export class TrafficDecoder {
     if (data.length < 8) return `frame, too short: ${bytesOf(data)}`;
     const command = data.readUInt8(0);
     const [index, subindex] = [data.readUInt16LE(1), data.readUInt8(3)];
-    const name = this.knowledge.dictionaryOf(nodeId)?.at(objectAt(index, subindex))?.name;
+    const parameter = this.knowledge.dictionaryOf(nodeId)?.at(objectAt(index, subindex));
+    const name = parameter?.code ? labelOf(parameter) : parameter?.name;
     const object = `${hex(index)}h${subindex ? `:${subindex}` : ''}${name ? ` ${name}` : ''}`;
     const [requests, replies] = [CobId.SDO_REQUEST + nodeId, CobId.SDO_REPLY + nodeId];
     if (command === 0x80) {

@@ -1,4 +1,5 @@
 const assert = require('node:assert/strict');
+const { Rig } = require('#test/rig');
 const { Wire } = require('./wire');
 
 const FRAMES = [
@@ -37,5 +38,13 @@ describe('CANopen traffic', () => {
       texts,
       FRAMES.map(([, text]) => text),
     );
+  });
+
+  it('gives the keypad code of a parameter that has one', async () => {
+    const rig = await Rig.start({ protocol: 'canopen' }, [{ profile: 'fuji-opc-cop2' }]);
+    const texts = [];
+    rig.bus.master.traffic.on(({ text }) => texts.push(text));
+    await rig.drives[0].read('F03');
+    assert.ok(texts.includes('SDO read 5F04h:4 F03 Maximum frequency'), texts.join('\n'));
   });
 });
