@@ -74,12 +74,13 @@ describe('the dialogs in Chromium', () => {
   const statusShown = (id, pattern) =>
     eventually(async () => pattern.test(await drawn(id).textContent()), `${id} shows ${pattern}`);
 
-  for (const [locale, device, heading] of [
-    ['en-US', /Device/, /Details/],
-    ['ja', /デバイス/, /詳細/],
+  // Node-RED 5 follows the dark colour scheme; Node-RED 4 stays light.
+  for (const [locale, colorScheme, device, heading] of [
+    ['en-US', 'light', /Device/, /Details/],
+    ['ja', 'dark', /デバイス/, /詳細/],
   ]) {
     it(`opens every node of a bare flow in ${locale}, and saving changes nothing`, async () => {
-      await open(BARE, { locale });
+      await open(BARE, { locale, colorScheme });
       const before = await editor.flow();
       for (const { id, type } of BARE) {
         await editor.edit(id);

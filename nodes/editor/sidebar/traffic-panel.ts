@@ -102,6 +102,7 @@ export class TrafficPanel implements Panel {
   private toggleOpen(): void {
     this.open = !this.open;
     this.sync();
+    this.element.scrollIntoView({ block: 'nearest' });
   }
 
   private togglePause(): void {
