@@ -5,12 +5,14 @@ import type { Channel, Launch } from './engine-process';
 import { fromPlain, isStop, PING_MS, type FromEngine, type QueuedEvent } from './messages';
 import type { RawSettings } from './settings';
 
-/** Requests in flight on one bus. Setpoints get more room, since the newest must win; a stop has no limit. */
+/**
+ * Requests in flight on one bus. Setpoints get more room, since the newest must win; a stop has no limit.
+ * Only the engine can tell whether a write holds a stop word, so writes are left to its own limits.
+ */
 export const REQUEST_LIMIT = 5000;
 export const COMMAND_LIMIT = 50_000;
 const LIMITED: readonly Method[] = [
   'read',
-  'write',
   'list',
   'act',
   'actOnBus',
@@ -86,7 +88,7 @@ export class Connection {
   }
 
   private requireRoom(method: Method, args: unknown[]): void {
-    const moves = (method === 'command' || method === 'writeProcessData') && !isStop(method, args);
+    const moves = method === 'command' && !isStop(method, args);
     if (LIMITED.includes(method) || (moves && this.pending.size >= COMMAND_LIMIT)) {
       throw new DriveError(
         'BUSY',

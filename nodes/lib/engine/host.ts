@@ -17,6 +17,7 @@ export class Host {
   private epoch = 0;
   private stalled = false;
   private heardAtMs = 0;
+  private checkedAtMs = 0;
   private guard?: Timer;
 
   constructor(
@@ -68,7 +69,7 @@ export class Host {
     const { early = [] } = this;
     this.early = undefined;
     for (const call of early) void this.serve(call);
-    this.heardAtMs = this.clock.now();
+    this.heardAtMs = this.checkedAtMs = this.clock.now();
     this.guard = this.clock.every(PING_MS, () => this.checkFlow());
     return this.bus;
   }
@@ -77,12 +78,16 @@ export class Host {
     const { bus } = this;
     if (!bus || !this.guard || this.stalled) return;
     const { flowTimeoutMs } = bus.settings;
+    const nowMs = this.clock.now();
+    const ownPauseMs = nowMs - this.checkedAtMs;
+    this.checkedAtMs = nowMs;
     // The last ping may have left one period before the stall began.
-    if (this.clock.now() - this.heardAtMs <= flowTimeoutMs + PING_MS) return;
+    if (nowMs - this.heardAtMs <= flowTimeoutMs + PING_MS) return;
     this.stalled = true;
     this.epoch++;
     this.outbox.hold(true);
-    const cause = `Node-RED did not respond for ${flowTimeoutMs / 1000} s`;
+    const culprit = ownPauseMs > flowTimeoutMs ? 'its engine process' : 'Node-RED';
+    const cause = `${culprit} did not respond for ${flowTimeoutMs / 1000} s`;
     bus.stopAll(cause);
     const notice: Notice = {
       notice: 'warning',
