@@ -35,7 +35,7 @@ function pageOf(name, panels, { theme = 'light', width = 3 } = {}) {
     {
       id: page,
       type: 'ui-page',
-      name: 'Line',
+      name,
       ui: 'base',
       path: `/${name}`,
       layout: 'grid',
