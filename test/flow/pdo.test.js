@@ -10,7 +10,11 @@ describe('pdo-in and pdo-out', () => {
 
   it('sends every cycle, on change, or at a limited rate', async () => {
     const modes = ['cycle', 'change', 'interval'];
-    const flow = await VirtualFlow.start([BUS, DEVICE, ...modes.map((mode) => pdoIn(mode, { mode, intervalMs: '1000' }))]);
+    const flow = await VirtualFlow.start([
+      BUS,
+      DEVICE,
+      ...modes.map((mode) => pdoIn(mode, { mode, intervalMs: '1000' })),
+    ]);
     const before = modes.map((mode) => flow.sentBy(mode).length);
     await flow.advance(5000);
     const [cycle, change, interval] = modes.map((mode, place) => flow.sentBy(mode).length - before[place]);
@@ -21,11 +25,40 @@ describe('pdo-in and pdo-out', () => {
   });
 
   it('brings only the chosen fields, and names one that is not there', async () => {
-    const flow = await VirtualFlow.start([BUS, DEVICE, pdoIn('one', { fields: ['6041h'] }), pdoIn('wrong', { fields: ['colour'] })]);
+    const flow = await VirtualFlow.start([
+      BUS,
+      DEVICE,
+      pdoIn('one', { fields: ['6041h'] }),
+      pdoIn('wrong', { fields: ['colour'] }),
+    ]);
     assert.deepEqual(Object.keys(flow.sentBy('one').at(-1).payload), ['statusword']);
     assert.deepEqual(flow.sentBy('wrong'), []);
     assert.equal(flow.statusOf('wrong').fill, 'red');
     assert.match(flow.logged('error').join(), /"colour" is not in this process data; it has statusword/);
+  });
+
+  it('brings inputs that a device sends only at start-up and on change', async () => {
+    const module = { ...DEVICE, profile: 'generic' };
+    const flow = await VirtualFlow.start([
+      BUS,
+      module,
+      OUT,
+      pdoIn('all'),
+      pdoIn('one', { fields: ['0x6401:1'] }),
+    ]);
+    assert.deepEqual(
+      flow.sentBy('one').map(({ payload }) => payload),
+      [{ '0x6401:1': 0 }],
+    );
+    await flow.command('out', { '0x6200:1': 5 });
+    await flow.advance(200);
+    assert.deepEqual(
+      flow.sentBy('all').map(({ payload }) => Object.values(payload)),
+      [
+        [0, 0, 0, 0],
+        [5, 0, 0, 0],
+      ],
+    );
   });
 
   it('sends named values, and the others keep their last value', async () => {
@@ -50,7 +83,12 @@ describe('pdo-in and pdo-out', () => {
   });
 
   it('does not share the run command with drive-control', async () => {
-    const flow = await VirtualFlow.start([BUS, DEVICE, OUT, { id: 'control', type: 'drive-control', device: 'device' }]);
+    const flow = await VirtualFlow.start([
+      BUS,
+      DEVICE,
+      OUT,
+      { id: 'control', type: 'drive-control', device: 'device' },
+    ]);
     await failure(flow.command('out', { controlword: 15 }), 'CONFIG', /one owner/);
   });
 });

@@ -25,20 +25,25 @@ export function feedProcessData(
   }
   let chosen: Set<string> | undefined;
   let latest: ProcessValues = {};
+  /** What came during set-up. A PDO that is sent on change comes then, and perhaps never again. */
+  let early: ProcessValues = {};
   let pause: Timer | undefined;
   let unsent = false;
 
   const connect = (): void => {
+    const values = early;
+    early = {};
     latest = {};
     unsent = false;
-    if (fields.length === 0) return;
-    chosen = new Set();
     if (!monitor.online) return;
     try {
-      chosen = new Set(fields.map((name) => findField(processData.inputs(), name, device.dictionary).key));
+      const keys = fields.map((name) => findField(processData.inputs(), name, device.dictionary).key);
+      chosen = keys.length ? new Set(keys) : undefined;
     } catch (error) {
+      chosen = new Set();
       publish({ problem: messageOf(error) }, false);
     }
+    receive({ values });
   };
 
   const send = (): void => {
@@ -52,6 +57,7 @@ export function feedProcessData(
   };
 
   const receive = ({ values }: { values: ProcessValues }): void => {
+    if (!monitor.online) return void Object.assign(early, values);
     for (const key in values) {
       const value = values[key];
       if (value === undefined || (chosen && !chosen.has(key))) continue;
