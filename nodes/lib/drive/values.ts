@@ -1,4 +1,4 @@
-import { DriveError, toDriveError } from '../core/errors';
+import { DriveError, messageOf, toDriveError } from '../core/errors';
 import { parseQuantity, quote } from '../core/text';
 import { decodeValue, encodeValue, typeInfo, type Value } from '../dictionary/data-types';
 import { labelOf, type Parameter } from '../dictionary/parameter';
@@ -54,6 +54,16 @@ function unscale({ unit, scale = 1 }: Parameter, input: unknown, wholeSteps: boo
   return steps;
 }
 
+/** Someone who typed "9000 Hz" would not know the 90000 that an error names. */
+function encodeQuantity(dataType: number, typed: unknown, wire: unknown): Buffer {
+  try {
+    return encodeValue(dataType, wire);
+  } catch (error) {
+    if (Object.is(wire, typed)) throw error;
+    throw new DriveError('INVALID', `${quote(typed)} does not fit: on the wire, ${messageOf(error)}`);
+  }
+}
+
 function checkRange(parameter: Parameter, value: Value): void {
   const { min = -Infinity, max = Infinity, meanings } = parameter;
   if (typeof value !== 'number' || (value >= min && value <= max) || meanings?.[value] !== undefined) return;
@@ -74,7 +84,9 @@ export function toWire(
   try {
     const { kind } = typeInfo(dataType);
     const numeric = kind === 'signed' || kind === 'unsigned' || kind === 'real';
-    const data = encodeValue(dataType, numeric ? unscale(parameter, input, kind !== 'real') : input);
+    const data = numeric
+      ? encodeQuantity(dataType, input, unscale(parameter, input, kind !== 'real'))
+      : encodeValue(dataType, input);
     const value = decodeValue(dataType, data);
     checkRange(parameter, value);
     return { value, data };
