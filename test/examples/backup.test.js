@@ -46,9 +46,9 @@ describeExample('Nightly backup with drift report', (start, nodes) => {
     await flow.click('change F03');
     const changes = flow.drive('Extruder').inspect().lastingChanges;
     for (let night = 0; night < 2; night++) {
-      const [extruder, winder] = await round(flow, 'every night', 'drift report');
+      const [extruder, slitter] = await round(flow, 'every night', 'drift report');
       assert.equal(extruder, 'Extruder, DATE: 1 to check\nF03 Maximum frequency: was 60 Hz, is 50 Hz');
-      assert.match(winder, /^Winder, DATE: no drift in \d{3,} parameters$/);
+      assert.match(slitter, /^Slitter, DATE: no drift in \d{3,} parameters$/);
     }
     const files = fs.readdirSync(fileOf(flow, 'Extruder')).sort();
     const read = (pattern) =>
@@ -74,7 +74,7 @@ describeExample('Nightly backup with drift report', (start, nodes) => {
     const flow = await start();
     fs.mkdirSync(fileOf(flow, 'Extruder'), { recursive: true });
     fs.writeFileSync(fileOf(flow, 'Extruder', 'reference.json'), '{"format": ');
-    flow.drive('Winder').inject('silence');
+    flow.drive('Slitter').inject('silence');
     await flow.advance(2000);
     await flow.click('every night', 0);
     await flow.until(() => flow.shown('errors').length === 2);
@@ -84,6 +84,6 @@ describeExample('Nightly backup with drift report', (start, nodes) => {
     );
     assert.equal(fs.readFileSync(fileOf(flow, 'Extruder', 'reference.json'), 'utf8'), '{"format": ');
     assert.equal(fs.readdirSync(fileOf(flow, 'Extruder')).length, 2, "the night's backup is kept");
-    assert.equal(fs.existsSync(fileOf(flow, 'Winder')), false);
+    assert.equal(fs.existsSync(fileOf(flow, 'Slitter')), false);
   });
 });

@@ -7,12 +7,25 @@ describeExample('DeviceNet drive', (start) => {
     assert.equal((await flow.answerTo('run at 900 rpm', 'answer')).atSpeed, true);
     assert.equal(flow.shown('assembly 71').at(-1).Running1, true);
     await flow.answerTo('reverse at 10 Hz', 'answer');
-    assert.equal(flow.rpm('Mixer'), -300);
+    assert.equal(flow.rpm('Kneader'), -300);
     await flow.click('cut the cable', 2000);
     assert.equal((await flow.answerTo('mend the cable', 'alarms')).mnemonic, 'Er5');
     await flow.click('reset', 2000);
     assert.equal(flow.shown('answer').at(-1).state, 'stopped');
     assert.equal((await flow.answerTo('read', 'parameters'))[0], 600);
+    assert.deepEqual(flow.shown('errors'), []);
+  });
+});
+
+describeExample('EtherCAT drive', (start) => {
+  it('runs, trips on a cut cable, and stays stopped after the reset', async () => {
+    const flow = await start();
+    await flow.answerTo('run at 900 rpm', 'answer');
+    await flow.until(() => flow.shown('PDO 3').at(-1).M09 === 3000, 1000);
+    await flow.click('cut the cable', 1000);
+    assert.equal((await flow.answerTo('mend the cable', 'alarms')).mnemonic, 'Er5');
+    assert.equal((await flow.answerTo('reset', 'answer')).state, 'stopped');
+    assert.equal((await flow.answerTo('read', 'parameters')).length, 3);
     assert.deepEqual(flow.shown('errors'), []);
   });
 });

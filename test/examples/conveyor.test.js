@@ -2,7 +2,7 @@ const assert = require('node:assert/strict');
 const { describeExample } = require('#test/describe-example');
 const { named } = require('#test/example-flow');
 
-const LINE = ['Infeed', 'Transfer', 'Outfeed'];
+const LINE = ['First belt', 'Middle belt', 'Last belt'];
 const LONG_MS = 12000;
 
 describeExample('Conveyor line with interlock', (start, nodes) => {
@@ -13,11 +13,11 @@ describeExample('Conveyor line with interlock', (start, nodes) => {
     await flow.answerTo('start', 'line is running');
     return flow;
   };
-  /** Outfeed is at speed, and Transfer is about to start. */
+  /** Last belt is at speed, and Middle belt is about to start. */
   const startToFirstPause = async () => {
     const flow = await start();
     await flow.click('start');
-    await flow.until(() => flow.rpm('Outfeed') === 900);
+    await flow.until(() => flow.rpm('Last belt') === 900);
     await flow.advance(300);
     return flow;
   };
@@ -26,8 +26,8 @@ describeExample('Conveyor line with interlock', (start, nodes) => {
     const flow = await start();
     await flow.click('start');
     for (const [downstream, rpm, next] of [
-      ['Outfeed', 900, 'Transfer'],
-      ['Transfer', 800, 'Infeed'],
+      ['Last belt', 900, 'Middle belt'],
+      ['Middle belt', 800, 'First belt'],
     ]) {
       await flow.until(() => flow.rpm(downstream) === rpm);
       await flow.advance(1900);
@@ -45,7 +45,7 @@ describeExample('Conveyor line with interlock', (start, nodes) => {
     it(`stops only upstream on "${trouble}", and stays so until the next start`, async () => {
       const flow = await startLine();
       await flow.click(trouble);
-      await flow.until(() => !flow.drive('Infeed').inspect().driven, 1500);
+      await flow.until(() => !flow.drive('First belt').inspect().driven, 1500);
       await flow.advance(3000);
       if (remedy) await flow.click(remedy, 3000);
       await flow.click('reset', LONG_MS);
@@ -58,14 +58,14 @@ describeExample('Conveyor line with interlock', (start, nodes) => {
 
   it('stops all upstream when another node stops the last conveyor', async () => {
     const flow = await startLine();
-    flow.send('run Outfeed', { payload: 'coast' });
+    flow.send('run Last belt', { payload: 'coast' });
     await flow.advance(500);
     assert.deepEqual(each(flow, 'driven'), [false, false, false]);
   });
 
   it('cancels a pending start on a fault, even if that is reset in time', async () => {
     const flow = await startToFirstPause();
-    flow.drive('Infeed').inject('trip');
+    flow.drive('First belt').inject('trip');
     await flow.advance(500);
     await flow.click('reset', LONG_MS);
     assert.deepEqual(each(flow, 'starts'), [0, 0, 1]);
@@ -73,7 +73,7 @@ describeExample('Conveyor line with interlock', (start, nodes) => {
 
   it('cancels a pending start when a drive is lost', async () => {
     const flow = await startToFirstPause();
-    flow.drive('Outfeed').inject('silence');
+    flow.drive('Last belt').inject('silence');
     await flow.advance(LONG_MS);
     assert.deepEqual(each(flow, 'starts'), [0, 0, 1]);
   });
@@ -84,11 +84,11 @@ describeExample('Conveyor line with interlock', (start, nodes) => {
     await flow.click('stop', 3000);
     await flow.click('start', 0);
     const startMs = flow.clock.now();
-    await flow.until(() => flow.drive('Transfer').inspect().driven);
-    const transferMs = flow.clock.now() - startMs;
+    await flow.until(() => flow.drive('Middle belt').inspect().driven);
+    const middleMs = flow.clock.now() - startMs;
     await flow.click('stop', 3000);
-    // Around the two handovers: the answer of Outfeed, and the end of the pause.
-    const moments = [-60, -40, -20, 0, 20].flatMap((ms) => [transferMs - 2000 + ms, transferMs + ms]);
+    // Around the two handovers: the answer of Last belt, and the end of the pause.
+    const moments = [-60, -40, -20, 0, 20].flatMap((ms) => [middleMs - 2000 + ms, middleMs + ms]);
     for (const afterMs of [0, ...moments]) {
       await flow.click('start', afterMs);
       await flow.click('stop', 3000);
@@ -105,10 +105,10 @@ describeExample('Conveyor line with interlock', (start, nodes) => {
 
   it('says so, and starts nothing upstream, when a drive was renamed', async () => {
     const renamed = structuredClone(nodes);
-    named(renamed, 'Outfeed', 'drive-device').name = 'Packer';
+    named(renamed, 'Last belt', 'drive-device').name = 'Packer';
     const flow = await start(renamed);
     await flow.click('start', LONG_MS);
     assert.match(flow.shown('errors')[0].message, /Packer is missing from the list/);
-    assert.equal(flow.drive('Transfer').inspect().starts, 0);
+    assert.equal(flow.drive('Middle belt').inspect().starts, 0);
   });
 });

@@ -34,7 +34,7 @@ describeExample('Read and write parameters', (start) => {
     const flow = await start();
     assert.deepEqual(await flow.answerTo('read F03', 'with its unit'), { value: 60, unit: 'Hz' });
     assert.deepEqual(await flow.answerTo('write 50 Hz', 'written'), { value: 50, unit: 'Hz' });
-    assert.equal((await flow.answerTo('write 9000 Hz', 'errors')).code, 'INVALID');
+    assert.match((await flow.answerTo('write 9000 Hz', 'errors')).message, /"9000 Hz" does not fit/);
     assert.deepEqual(await flow.answerTo('read several', 'on the wire'), [500, 4, 0x250]);
     assert.ok((await flow.answerTo('list', 'parameters')).some(({ code }) => code === 'F03'));
   });

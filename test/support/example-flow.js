@@ -108,6 +108,11 @@ class ExampleFlow extends VirtualFlow {
     return this.#shown.filter((each) => each.id === id).map(({ value }) => value);
   }
 
+  /** The errors that any debug node has shown. */
+  caught() {
+    return this.#shown.filter(({ isError }) => isError).map(({ value }) => value);
+  }
+
   /** The simulated drive behind a device. */
   drive(name) {
     const { address, bus } = named(this.nodes, name, 'drive-device');
@@ -146,7 +151,11 @@ class ExampleFlow extends VirtualFlow {
       // Through JSON, because a function node's objects come from another realm.
       const copy = (value) => JSON.parse(JSON.stringify(value ?? null));
       this.on('input', (msg) =>
-        shown.push({ id: config.id, value: copy(RED.util.getMessageProperty(msg, config.complete)) }),
+        shown.push({
+          id: config.id,
+          isError: config.complete === 'error',
+          value: copy(RED.util.getMessageProperty(msg, config.complete)),
+        }),
       );
     });
   }

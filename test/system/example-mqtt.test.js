@@ -107,10 +107,6 @@ describe('the example "Status and commands over MQTT"', () => {
     }
   });
 
-  // Each run below has a time that is still good when it could arrive, so only the broker's settings or
-  // the retain flag can be what keeps it out.
-  const lastingRun = () => run({ time: Date.now() + 4000 });
-
   for (const protocolVersion of ['5', '4']) {
     it(`does not start on a run that was retained or sent while away (protocol level ${protocolVersion})`, async () => {
       const nodes = EXAMPLE.map((node) =>
@@ -120,12 +116,20 @@ describe('the example "Status and commands over MQTT"', () => {
       const link = named(EXAMPLE, 'publish').id;
       await nodeRed.send(link, { action: 'disconnect' });
       await untilLatest('online', (online) => online === false);
-      await publish('Blower', lastingRun());
-      await publish('Blower', lastingRun(), { retain: true });
+      await publish('Blower', run());
+      await publish('Blower', run(), { retain: true });
       await nodeRed.send(link, { action: 'connect' });
       await untilReady();
       if (protocolVersion === '4') await untilLatest('Blower/reply', ({ error }) => /retained/.test(error));
       await assertNoRunPassed();
+      // Not the check of its time, but the broker's settings and the flag kept each out.
+      const arrived = nodeRed.messages.filter(
+        ({ msg }) => msg.topic === 'cell1/Blower/command' && msg.payload.command === 'run',
+      );
+      assert.deepEqual(
+        arrived.map(({ msg }) => msg.retain),
+        protocolVersion === '4' ? [true] : [],
+      );
     });
   }
 
