@@ -78,6 +78,10 @@ describe('the Drives sidebar in Chromium', () => {
     await shows(row, /above its maximum|within 0 to/);
     await propose(row, '70');
     await shows(row, /60 Hz → 70 Hz/);
+    await buttonNamed('Write', row).hover();
+    // The second half of a double click confirms nothing.
+    await editor.page.mouse.down({ clickCount: 2 });
+    await editor.page.mouse.up({ clickCount: 2 });
     await buttonNamed('Cancel', row).click();
     await propose(row, '５０．５');
     await shows(row, /Write F03 .* to Drive 1\?\s+60 Hz → 50.5 Hz/);

@@ -28,6 +28,8 @@ export class Outcome {
     void this.run(async () => {
       const { lines, verb, act } = await prepare();
       const yes = button(verb, () => void this.run(async () => [note(await act(), 'good')]));
+      // The question may scroll this button under the pointer, between the halves of a double click.
+      yes.addEventListener('click', (event) => event.detail > 1 && event.stopImmediatePropagation(), true);
       yes.classList.add('drives-primary');
       const buttons = el('div', 'drives-buttons', button(t('common.cancel'), this.clear), yes);
       return [el('div', 'drives-confirm', ...lines, buttons)];

@@ -7,6 +7,8 @@ const { eventually } = require('./wait');
 
 const OUTPUT = path.join(__dirname, '..', '..', '..', 'test-output');
 const PATIENCE_MS = Number(process.env.DRIVES_TEST_PATIENCE_MS ?? 60000);
+/** On a slow start, Node-RED's timer for its own tips fires before their box exists. */
+const EARLY_TIP = /^TypeError: .*\(reading 'html'\)\n.*\/red\.min\.js.*$/;
 
 /** The system's Chromium, or the one that CHROMIUM names. */
 function launchBrowser() {
@@ -18,12 +20,14 @@ async function openPage(browser, url, options = {}) {
   const page = await browser.newPage({ viewport: { width: 1400, height: 900 }, locale: 'en-US', ...options });
   page.setDefaultTimeout(PATIENCE_MS);
   page.errors = [];
-  page.on('pageerror', (error) => page.errors.push(error.stack));
+  page.on('pageerror', ({ stack }) => EARLY_TIP.test(stack) || page.errors.push(stack));
   // Node-RED catches what a node's editor code throws, and only logs it.
   page.on('console', (message) => {
     if (/^(onedit\w+|Validation error|Definition error)/.test(message.text()))
       page.errors.push(message.text());
   });
+  // Makes Node-RED 5 follow `colorScheme`. Node-RED 4 has no dark theme of its own.
+  await page.addInitScript(() => localStorage.setItem('view-dark-theme', 'auto'));
   await page.goto(url);
   return page;
 }
