@@ -3,7 +3,9 @@ import type { DeviceDescription } from '../device-description';
 
 const MOST_WARNINGS = 200;
 /** Compact forms let a small file stand for millions of entries. The largest real files have a few thousand. */
-const MOST_ENTRIES = 200_000;
+const MOST_ENTRIES = 400_000;
+/** A name is repeated for each element of an array, so a long one would multiply. */
+const LONGEST_NAME = 200;
 
 export interface FileWarning {
   line: number;
@@ -35,6 +37,10 @@ export function refusal(text: string): DriveError {
 export function checkEntryCount(count: number): void {
   if (count > MOST_ENTRIES)
     throw refusal(`it describes more than ${MOST_ENTRIES} entries, which no device has`);
+}
+
+export function clipped(name: string): string {
+  return name.length > LONGEST_NAME ? `${name.slice(0, LONGEST_NAME)}…` : name;
 }
 
 export class Warnings {

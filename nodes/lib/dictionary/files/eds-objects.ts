@@ -1,9 +1,9 @@
 import { hex, parseBoolean, parseNumber, quote } from '../../core/text';
 import { DataType, typeInfo } from '../data-types';
-import { checkEntryCount, type Warn } from './device-file';
+import { checkEntryCount, clipped, type Warn } from './device-file';
 import { FILE_ACCESS, type Entry } from './entry';
 import { readValue, readWhole, withoutComment } from './file-values';
-import { fieldOf, type Field, type Section, type Sections } from './ini';
+import { fieldOf, shortText, type Field, type Section, type Sections } from './ini';
 
 const OBJECT_HEADING =
   /^(m\d+(?:fixed|subext))?(?:0x)?([\da-f]{4})h?(?:sub(?:0x)?([\da-f]{1,4})|(name|value|denotation))?$/;
@@ -26,6 +26,7 @@ const VALUE_KEYS = {
   highLimit: 'highlimit',
 } as const;
 const LAST_SUBINDEX = 0xfe;
+const LONGEST_SHARED_TEXT = 200;
 
 /** The sections that describe one index. */
 export interface ObjectSections {
@@ -79,7 +80,7 @@ export class ObjectReader {
 
   private readObject(object: ObjectSections): Entry[] {
     const { index, main, subs } = object;
-    const parent = fieldOf(main, 'parametername')?.text;
+    const parent = shortText(main, 'parametername');
     // Some files follow a plain variable with a sub-index 0 that describes nothing.
     const stray =
       subs.size === 1 && subs.has(0) && !fieldOf(subs.get(0), 'datatype') && fieldOf(main, 'datatype');
@@ -103,6 +104,12 @@ export class ObjectReader {
   /** CompactSubObj: one section stands for every element of an array. */
   private readCompact({ index, name, value }: ObjectSections, main: Section, count: number): Entry[] {
     const template = this.readEntry(index, 0, main);
+    for (const part of ['default', 'configured'] as const) {
+      const shared = template[part];
+      if (typeof shared !== 'string' || shared.length <= LONGEST_SHARED_TEXT) continue;
+      this.warn(main.line, 'the text is too long to stand for every element of the array, and is left out');
+      template[part] = undefined;
+    }
     const bySubindex = (section: Section | undefined): Map<number | undefined, Field> =>
       new Map(
         [...(section?.fields ?? [])]
@@ -118,7 +125,7 @@ export class ObjectReader {
         ...template,
         subindex,
         parent,
-        name: names.get(subindex)?.text ?? `${parent}${subindex}`,
+        name: clipped(names.get(subindex)?.text ?? `${parent}${subindex}`),
         configured,
       };
     });
@@ -140,7 +147,7 @@ export class ObjectReader {
   }
 
   private readEntry(index: number, subindex: number, section: Section): Entry {
-    const text = (key: string): string | undefined => fieldOf(section, key)?.text;
+    const text = (key: string): string | undefined => shortText(section, key);
     const dataType = this.readType(section);
     const entry: Entry = {
       index,

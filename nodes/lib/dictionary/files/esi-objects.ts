@@ -43,9 +43,7 @@ export function baseType(written: string): number | undefined {
 
 export function nameOf(element: Element | undefined): string | undefined {
   const names = all(element, 'name');
-  return (
-    (names.find((name) => name.attributes?.get('lcid') === ENGLISH) ?? names[0])?.text.trim() || undefined
-  );
+  return textAt(names.find((name) => name.attributes?.get('lcid') === ENGLISH) ?? names[0]);
 }
 
 export function indexOf(element: Element): number | undefined {
@@ -75,7 +73,7 @@ export class DictionaryReader {
       this.types.set(textAt(type, 'name') ?? '', type);
   }
 
-  get objects(): Element[] {
+  get objects(): readonly Element[] {
     return all(at(this.dictionary, 'objects'), 'object');
   }
 
@@ -173,11 +171,9 @@ export class DictionaryReader {
   }
 
   private readInfo(info: Element | undefined, kind: string, dataType: number): Value | undefined {
-    const field = ['data', 'value', 'string']
-      .map((form) => at(info, kind + form))
-      .find((each) => each?.text.trim());
+    const field = ['data', 'value', 'string'].map((form) => at(info, kind + form)).find((each) => each?.text);
     if (!field) return undefined;
-    const text = field.text.trim();
+    const { text } = field;
     let value = readValue(text, field.name.endsWith('data') ? DataType.OCTET_STRING : dataType, {
       octal: false,
     });

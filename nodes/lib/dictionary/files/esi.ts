@@ -1,12 +1,14 @@
 import { ignore } from '../../core/errors';
 import { quote } from '../../core/text';
-import { refusal, Warnings, type DeviceFile, type Product, type Warn } from './device-file';
+import { checkEntryCount, refusal, Warnings, type DeviceFile, type Product, type Warn } from './device-file';
 import { toParameters, type Entry } from './entry';
 import { DictionaryReader, nameOf } from './esi-objects';
 import { entriesOfPdos } from './esi-pdos';
 import { readWhole } from './file-values';
 import { chooseProduct } from './products';
 import { all, at, readXml, textAt, type Element } from './xml';
+
+const MOST_DEVICES = 100_000;
 
 export interface EsiDevice extends Product {
   type?: string;
@@ -59,6 +61,7 @@ function entriesOf(device: Element, modules: readonly Element[], warn: Warn): En
   if (elsewhere)
     warn(elsewhere.line, `the dictionary is in another file, ${quote(elsewhere.text)}, which is not read`);
   const implied = entriesOfPdos(holders, warn);
+  checkEntryCount(implied.length);
   const defaults = new Map(implied.map((entry) => [entry.index * 256 + entry.subindex, entry.default]));
   const listed = holders
     .flatMap((holder) => new DictionaryReader(dictionaryOf(holder), warn).readAll())
@@ -78,7 +81,9 @@ export function readEsi(text: string): EsiFile {
   if (root?.name !== 'ethercatinfo')
     throw refusal(`it is XML of the kind ${quote(root?.name ?? '')}, not an EtherCAT ESI`);
   const modules = all(at(root, 'descriptions', 'modules'), 'module');
-  const found = all(at(root, 'descriptions', 'devices'), 'device').map((element) => ({
+  const devices = all(at(root, 'descriptions', 'devices'), 'device');
+  if (devices.length > MOST_DEVICES) throw refusal(`it describes more than ${MOST_DEVICES} devices`);
+  const found = devices.map((element) => ({
     ...summaryOf(element),
     element,
   }));

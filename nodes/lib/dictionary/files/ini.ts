@@ -1,5 +1,5 @@
 import { quote } from '../../core/text';
-import type { Warn } from './device-file';
+import { clipped, refusal, type Warn } from './device-file';
 
 export interface Field {
   text: string;
@@ -18,6 +18,9 @@ export type Sections = Map<string, Section>;
 // DOS editors end a file with Ctrl+Z.
 const COMMENT = /^(;|#|\/\/|\cZ)/;
 const LONGEST_LINE = 65_536;
+/** These bound the memory. A real file of 32 MB would have about half as many. */
+const MOST_SECTIONS = 500_000;
+const MOST_KEYS = 3_000_000;
 
 function* linesOf(text: string): Generator<string> {
   // A file that has been converted twice ends its lines with CR CR LF.
@@ -39,10 +42,13 @@ export function readIni(text: string, warn: Warn): Sections {
   const sections: Sections = new Map();
   let current: Section | undefined;
   let line = 0;
+  let keys = 0;
   for (const raw of linesOf(text)) {
     line++;
     const content = raw.trim();
     if (content === '' || COMMENT.test(content)) continue;
+    if (sections.size > MOST_SECTIONS || keys > MOST_KEYS)
+      throw refusal(`by line ${line} it has more sections or keys than any device needs`);
     const equals = content.indexOf('=');
     if (content.length > LONGEST_LINE) warn(line, 'the line is too long, and is left out');
     else if (content.startsWith('[') || (equals < 0 && content.endsWith(']'))) {
@@ -62,6 +68,7 @@ export function readIni(text: string, warn: Warn): Sections {
       if (earlier?.text && field.text && earlier.text !== field.text) {
         warn(line, `this key has another value on line ${earlier.line}; the later one is used`);
       }
+      if (!earlier) keys++;
       if (field.text || !earlier) current.fields.set(key, field);
     }
   }
@@ -72,4 +79,10 @@ export function readIni(text: string, warn: Warn): Sections {
 export function fieldOf(section: Section | undefined, key: string): Field | undefined {
   const field = section?.fields.get(key);
   return field?.text ? field : undefined;
+}
+
+/** For names and other short words. */
+export function shortText(section: Section | undefined, key: string): string | undefined {
+  const field = fieldOf(section, key);
+  return field && clipped(field.text);
 }

@@ -24,18 +24,23 @@ const ABORT_CONNECTION_OPTION = 0x6007;
 const TRIGGER_WORDS =
   /\b(save|store|restore|reset|clear|erase|delete|reboot|restart|boot\w*|(auto)?tun(e|ing)|auto ?setup|calibrate|calibration|execute|trigger|password|unlock|login|firmware|download|upload|test|initiali[sz]e|factory)\b/;
 const COMMAND_WORDS =
-  /\b(command|cmd|cmds|c(on)?tro?l ?word|start|run|go|move|jog|target|set ?point|demand|enable|release|force|outputs?|interpreter)\b/;
+  /\b(command|cmd|cmds|c(on)?tro?l ?word|start|run|go|move|jog|target|set ?point|demand|enable|release|force|outputs?|interpreter|ascii|override|generator|program|script|macro|digital out|operation mode)\b/;
+/** "Device control" and "Fast reference" act; "Control mode" and "Reference sensor" do not. */
+const COMMAND_ENDINGS = /\b(control|ctrl|reference|ref|request)$/;
+/** Makers put targets of their own among the standard's objects. */
+const TARGET_WORDS = /^(target|set ?point)\b|\bcontrol ?word\b/;
 /** "Start speed limit" and "Jog acceleration" are settings, whatever else their names say. */
 const SETTING_WORDS =
   /\b(limit|max\w*|min|minimum|gain|filter|time|timeout|delay|window|threshold|polarity|(ac|de)cel\w*|ramp|scal\w+|factor)\b/;
 const LINK_WORDS =
-  /\b(node ?(id|address|number)|baud\w*|bit ?rate|can ?(id|address|speed)|heartbeat|watchdog|cob ?id)\b/;
+  /\b(node ?(id|address|number)|baud\w*|bit ?rate|can ?(id|address|speed)|heartbeat|watchdog|cob ?id|communication|fieldbus|(drive|device|slave|station) address|local remote)\b/;
 
 function wordsOf(name: string): string {
   return name
     .slice(0, 200)
     .replace(/([a-z])([A-Z])/g, '$1 $2')
     .replace(/[^a-z]+/gi, ' ')
+    .trim()
     .toLowerCase();
 }
 
@@ -44,7 +49,7 @@ function roleByName({ name, parent = '', access }: Entry): Role | undefined {
   if (LINK_WORDS.test(all)) return 'communication';
   if (TRIGGER_WORDS.test(SETTING_WORDS.test(own) ? own : all)) return 'trigger';
   if (SETTING_WORDS.test(own)) return undefined;
-  return COMMAND_WORDS.test(all) || access === 'rww' ? 'command' : undefined;
+  return COMMAND_WORDS.test(all) || COMMAND_ENDINGS.test(own) || access === 'rww' ? 'command' : undefined;
 }
 
 /** For a writable entry. Undefined means a setting. */
@@ -56,6 +61,6 @@ export function roleOf(entry: Entry, isDrive: boolean): Role | undefined {
   if (inProfile && isDrive && DRIVE_COMMANDS.has(onFirstAxis)) return 'command';
   if (inProfile && isDrive && onFirstAxis === ABORT_CONNECTION_OPTION) return 'communication';
   if (handsOff || dataType === DataType.DOMAIN) return 'trigger';
-  if (inProfile && isDrive) return undefined;
+  if (inProfile && isDrive) return TARGET_WORDS.test(wordsOf(entry.name)) ? 'command' : undefined;
   return index >= 0x6000 && mappable ? 'command' : roleByName(entry);
 }

@@ -187,10 +187,30 @@ describe('an EDS', () => {
   });
 
   it('refuses a small file that stands for millions of entries', () => {
-    const arrays = Array.from({ length: 900 }, (_, place) =>
+    const arrays = Array.from({ length: 1600 }, (_, place) =>
       object((0x2000 + place).toString(16), { CompactSubObj: 254 }),
     );
-    assert.throws(() => file(...arrays), { code: 'CONFIG', message: /more than 200000 entries/ });
+    assert.throws(() => file(...arrays), { code: 'CONFIG', message: /more than 400000 entries/ });
+  });
+
+  it('does not multiply a long text by the length of an array', () => {
+    const long = 'x'.repeat(60000);
+    const made = file(
+      object('2000', {
+        CompactSubObj: 254,
+        DataType: 9,
+        ParameterName: long,
+        Unit: long,
+        DefaultValue: long,
+      }),
+    );
+    assert.ok(JSON.stringify(made.describe({ address: 1 })).length < 254 * 1000);
+    assert.match(made.warnings[0].text, /too long to stand for every element/);
+  });
+
+  it('refuses more sections than any device needs', () => {
+    const headings = Array.from({ length: 500002 }, (_, place) => `[${place}]`).join('\n');
+    assert.throws(() => file(headings), { code: 'CONFIG', message: /more sections or keys/ });
   });
 
   describe('roles', () => {
@@ -209,6 +229,12 @@ describe('an EDS', () => {
       ['2000', 'StartAutoTuning', 'trigger'],
       ['2000', 'Cmd_MOTVEL', 'command'],
       ['2000', 'Analogue value', 'command', { AccessType: 'rww' }],
+      ['2000', 'Device Control 2', 'command'],
+      ['2000', 'Fast Reference', 'command'],
+      ['2000', 'Brake override', 'command'],
+      ['2000', 'Local/remote control', 'communication'],
+      ['2000', 'Reference sensor', undefined],
+      ['6030', 'Target velocity in steps', 'command'],
       ['2000', 'Blob', 'trigger', { DataType: 15 }],
       ['2000', 'Key', 'trigger', { ObjFlags: 1 }],
       ['2000', 'Jog acceleration', undefined],

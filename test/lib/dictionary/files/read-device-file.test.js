@@ -33,11 +33,24 @@ describe('a device file', () => {
     ['Shift JIS with kanji alone', '91ac93788e7797df', '速度指令'],
     ['Windows-1252 that is also valid Shift JIS', '4bfc686c657220b043', 'Kühler °C'],
     ['Windows-1252 beyond Latin-1', '5b895d', '[‰]'],
+    ['UTF-8 with one stray byte', 'c3a9c2b0ff', 'é°\ufffd'],
     ['the DOS code page', '4881686c65722053636894', 'Hühler Schö'],
   ];
   for (const [page, bytes, name] of CODE_PAGES) {
     it(`reads ${page}`, () => assert.equal(resultOf(withName(bytes)).parameters.at(-1).name, name));
   }
+
+  it('reads the code page that an ESI declares, but UTF-8 whatever it declares', () => {
+    const nameIn = (encoding, bytes) => {
+      const [before, after] = sampleEsi('@').replace('?>', ` encoding="${encoding}"?>`).split('@');
+      const content = Buffer.concat([Buffer.from(before), Buffer.from(bytes, 'hex'), Buffer.from(after)]);
+      return resultOf(content).parameters.find(({ address }) => address.index === 0x2000).name;
+    };
+    assert.equal(nameIn('GB2312', 'cbd9b6c8'), '速度');
+    assert.equal(nameIn('GB2312', 'e9809fe5baa6'), '速度');
+    assert.equal(nameIn('ISO-8859-1', '91ac9378'), '速度');
+    assert.equal(nameIn('no-such-page', 'b043'), '°C');
+  });
 
   const OTHERS = [
     ['%PDF-1.7\n', /a PDF/],
