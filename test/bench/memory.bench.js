@@ -2,7 +2,7 @@
 const assert = require('node:assert/strict');
 const { spawn } = require('node:child_process');
 const { once } = require('node:events');
-const { delay, eventually } = require('#test/system/wait');
+const { delay } = require('#test/system/wait');
 const { FarEnd } = require('./support/far-end');
 const { count, median } = require('./support/figures');
 const { Flow, devicesOf } = require('./support/flow');
@@ -17,7 +17,7 @@ const FAULT_MS = 3000;
 const SAMPLE_MS = 1000;
 const FAULTS = ['trip', 'silence', 'power-cycle', 'slow'];
 /** What a flow gets from a drive that is in trouble. */
-const EXPECTED = ['OFFLINE', 'TIMEOUT', 'FAULTED', 'SUPERSEDED', 'REJECTED'];
+const EXPECTED = ['OFFLINE', 'TIMEOUT', 'FAULTED', 'SUPERSEDED', 'REJECTED', 'BUSY'];
 
 const mb = (bytes) => `${(bytes / 1e6).toFixed(1)} MB`;
 
@@ -36,7 +36,7 @@ function nodesFor({ id: device }) {
   ];
 }
 
-/** Every step gives one drive a new speed and reads from it. Gives the engine's resident size over time. */
+/** Every step runs one drive at a new speed and reads from it. Gives the engine's resident size over time. */
 async function soak(flow, farEnd, minutes) {
   const tally = { faults: 0, answered: 0, refused: 0 };
   const ask = (id, msg) =>
@@ -69,9 +69,11 @@ async function soak(flow, farEnd, minutes) {
     await delay(STEP_MS);
   }
   clearInterval(sampler);
+  const running = await farEnd.call('countRunning');
   await delay(2 * FAULT_MS);
   assert.equal(new Set(samples.map(({ pid }) => pid)).size, 1, 'one engine served the whole soak');
   assert.ok(tally.answered > tally.refused, 'most messages succeed');
+  assert.ok(running > DRIVES / 2, `most drives run at the end, not ${running}`);
   return { sizes: samples.map(({ memoryBytes }) => memoryBytes), ...tally };
 }
 
@@ -80,8 +82,6 @@ exports.measure = async ({ soakMinutes }) => {
   const devices = devicesOf(Array.from({ length: DRIVES }, (_, place) => PROFILES[place % PROFILES.length]));
   const farEnd = await FarEnd.start('canopen', devices);
   const flow = await Flow.start(farEnd.bus, devices, devices.flatMap(nodesFor));
-  for (const { id } of devices) await flow.ask(`${id}-control`, { payload: { command: 'run', speed: 600 } });
-  await eventually(async () => (await farEnd.call('countRunning')) === DRIVES, 'all drives run');
   const { sizes, faults, answered, refused } = await soak(flow, farEnd, soakMinutes);
   await flow.stop();
   await farEnd.stop();

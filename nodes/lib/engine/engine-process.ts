@@ -17,10 +17,15 @@ export interface ChannelHandlers {
 
 export type Launch = (handlers: ChannelHandlers) => Channel;
 
+/**
+ * V8 sizes its heap for the machine, and would let an engine's garbage grow to several times what it keeps.
+ * These set no upper limit. Node-RED's own flags, such as --inspect, are not for the engine.
+ */
+const ENGINE_FLAGS = ['--max-semi-space-size=2', '--heap-growing-percent=30', '--v8-pool-size=1'];
+
 export const launchEngine: Launch = (handlers) => {
   const child = fork(join(__dirname, 'main.js'), [], {
-    // Node-RED's own flags, such as --inspect, are not for the engine.
-    execArgv: [],
+    execArgv: ENGINE_FLAGS,
     serialization: 'advanced',
     stdio: ['ignore', 'inherit', 'inherit', 'ipc'],
     // Windows would otherwise end the engine together with Node-RED, before it has stopped the motors.

@@ -4,8 +4,17 @@ import type { Drive } from '../drive/drive';
 import { ALARM_LOOKUP_MS } from '../drive/monitor';
 import type { DriveStatus } from '../drive/status';
 
-function situationOf({ state, atSpeed, fault, warnings, reason, remote }: DriveStatus): string {
-  return [state, atSpeed, fault?.code, warnings.map(({ code }) => code).join(), reason, remote].join('|');
+/** Whether the two differ in measurements at most. */
+function sameSituation(one: DriveStatus, other: DriveStatus | undefined): boolean {
+  return (
+    one.state === other?.state &&
+    one.atSpeed === other.atSpeed &&
+    one.fault?.code === other.fault?.code &&
+    one.reason === other.reason &&
+    one.remote === other.remote &&
+    one.warnings.length === other.warnings.length &&
+    one.warnings.every(({ code }, place) => code === other.warnings[place]?.code)
+  );
 }
 
 /** Reports every change of state at once, and other changes at most once in `intervalMs`. */
@@ -15,21 +24,19 @@ export function feedStatus(
   clock: Clock,
   publish: (status: DriveStatus, isSample: boolean) => void,
 ): Unsubscribe {
-  let situation = '';
   let sent: DriveStatus | undefined;
   let pause: Timer | undefined;
   let unnamedFault: { status: DriveStatus; timer: Timer } | undefined;
 
   const send = (status: DriveStatus): void => {
-    const previous = situation;
-    situation = situationOf(status);
+    const isSample = sameSituation(status, sent);
     sent = status;
     pause?.cancel();
     pause = clock.after(intervalMs, () => {
       pause = undefined;
       update();
     });
-    publish(status, situation === previous);
+    publish(status, isSample);
   };
 
   const endWaitForName = (announce: boolean): void => {
@@ -47,7 +54,7 @@ export function feedStatus(
       return;
     }
     endWaitForName(status.state !== 'fault');
-    if (situationOf(status) !== situation || (!pause && JSON.stringify(status) !== JSON.stringify(sent)))
+    if (!sameSituation(status, sent) || (!pause && JSON.stringify(status) !== JSON.stringify(sent)))
       send(status);
   };
 

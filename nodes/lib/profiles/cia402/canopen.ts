@@ -23,6 +23,7 @@ const COMMON = [
   ...communicationObjects,
   ...[1, 2, 3, 4].flatMap((number) => [...pdoObjects('out', number), ...pdoObjects('in', number)]),
 ];
+let undescribed: Dictionary | undefined;
 
 /** The objects of each PDO. Whatever the drive will not map travels by SDO. */
 function layoutOf(speedMode: DriveFacts['speedMode']): [PdoPlan, Parameter[]][] {
@@ -57,7 +58,9 @@ function plansOf(
 
 /** Until the drive has been asked, the file decides; without one, profile velocity is the likelier mode. */
 function traitsOf(settings: DeviceSettings): DeviceTraits {
-  const dictionary = standardDictionary(settings.description, COMMON);
+  const dictionary = settings.description
+    ? standardDictionary(settings.description, COMMON)
+    : (undescribed ??= standardDictionary(undefined, COMMON));
   const listed = ({ address }: Parameter): boolean => dictionary.at(address) !== undefined;
   const modes: Mode[] = [];
   if (settings.description && listed(OBJECTS.vlTarget)) modes.push(Mode.velocity);

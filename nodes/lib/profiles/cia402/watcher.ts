@@ -28,7 +28,8 @@ interface Entry extends Watch {
 interface Session {
   abort: AbortController;
   unsubscribe: Unsubscribe;
-  timer?: Timer;
+  /** Missing while a round of polls is under way. */
+  pause?: { untilMs: number; timer: Timer };
 }
 
 /** Keeps the latest values of a status word and its companions, from PDOs or else by polling. */
@@ -68,7 +69,7 @@ export class Watcher {
   stop(): void {
     this.session?.abort.abort();
     this.session?.unsubscribe();
-    this.session?.timer?.cancel();
+    this.session?.pause?.timer.cancel();
     this.session = undefined;
   }
 
@@ -91,7 +92,10 @@ export class Watcher {
   /** A command went out, so a polled status word is worth reading early. */
   expectChange(): void {
     const entry = this.entryOf(this.statusWord);
-    if (entry && !entry.field) entry.dueMs = 0;
+    if (!entry || entry.field) return;
+    entry.dueMs = 0;
+    const { session } = this;
+    if (session?.pause) this.pause(session, Math.max(0, session.pause.untilMs - this.clock.now()) % TICK_MS);
   }
 
   private open(companions: readonly Watch[]): Session {
@@ -150,12 +154,23 @@ export class Watcher {
 
   private schedule(signal: AbortSignal): void {
     if (signal.aborted || !this.session) return;
-    this.session.timer = this.clock.after(TICK_MS, () => {
+    // Ticks on which nothing is due are slept through: with a full bus of drives they would be most of the idle load.
+    const nowMs = this.clock.now();
+    const idleMs = this.entries.reduce((least, { dueMs }) => Math.min(least, dueMs - nowMs), SLOW_POLL_MS);
+    this.pause(this.session, Math.max(1, Math.ceil(idleMs / TICK_MS)) * TICK_MS);
+  }
+
+  private pause(session: Session, durationMs: number): void {
+    const { signal } = session.abort;
+    session.pause?.timer.cancel();
+    const timer = this.clock.after(durationMs, () => {
+      session.pause = undefined;
       // Silence is reported by the bus, which also ends this session.
       void this.pollDue(signal)
         .catch(ignore)
         .then(() => this.schedule(signal));
     });
+    session.pause = { untilMs: this.clock.now() + durationMs, timer };
   }
 
   private async pollDue(signal: AbortSignal): Promise<void> {
