@@ -3,6 +3,7 @@ module.exports = {
   uiHost: '127.0.0.1',
   flowFile: 'flows.json',
   flowFilePretty: true,
+  fileWorkingDirectory: __dirname,
   telemetry: { enabled: false, updateNotification: false },
   editorTheme: { tours: false },
 };

@@ -10,7 +10,7 @@ const DEVICES = [
   { id: 'stopped', name: 'Outfeed belt to palletiser 2 (north hall)' },
   { id: 'tripped', name: 'Mixer', profile: 'mitsubishi-fr-a8nca' },
   { id: 'warned', name: 'Shuttle', profile: 'sumitomo-smartris' },
-  { id: 'safe', name: 'Saw' },
+  { id: 'safe', name: 'Saw', profile: 'sumitomo-smartris' },
   { id: 'lost', name: 'Dryer fan' },
   { id: 'slowing', name: 'Centrifuge' },
 ];
@@ -73,6 +73,7 @@ describe("drive-panel's looks", () => {
     await simulate('tripped', 'trip');
     await simulate('warned', 'trip', 0x2351);
     await simulate('safe', 'sto');
+    await nodeRed.untilStatus('light-safe', /safe torque off/);
   });
   after(async () => {
     await browser?.close();
