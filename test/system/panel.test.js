@@ -81,7 +81,7 @@ describe('drive-panel in Chromium', () => {
     await other.press('Forward', 'target', /^1200$/);
     await other.type('300', 'target', /^300$/);
     await other.press('Run', 'state', /Running/);
-    await page.panel('Drives').shows('drive', /Conveyor\s+Running\s+300 rpm/);
+    await page.panel('Drives').shows('drive', /Conveyor\s+300 rpm[^]{1,12}Running/);
     await panel.button('Stop').click();
     await other.shows('state', /Stopped/);
     const done = new Set(actions().flatMap(({ ok, action }) => (ok ? [action] : [])));
@@ -249,6 +249,8 @@ describe('drive-panel in Chromium', () => {
     const { view, device, bus, group } = saved.careful;
     assert.deepEqual([view, device, bus, group], ['overview', '', 'bus', 'panel-group']);
     assert.deepEqual([saved.panel.group, saved.panel.maxSpeedRpm], ['panel-group', 1200]);
+    await editor.deploy();
+    await nodeRed.untilStatus('careful', /online/);
     await editor.close();
   });
 });

@@ -6,6 +6,9 @@ import { Badge, concernOf, setText, type Tone } from './parts';
 import { Readings } from './readings';
 import type { Words } from './words';
 
+/** A longer one is set smaller, on two lines: drives' names often differ only at the end. */
+const LONG_TITLE = 10;
+
 export class Faceplate implements View<FaceplateContent> {
   readonly parts: HTMLElement[];
   private readonly badge: Badge;
@@ -25,7 +28,12 @@ export class Faceplate implements View<FaceplateContent> {
     if (!appearance.readOnly) this.operating = new Operating(link, appearance, words);
     const { title } = appearance;
     this.parts = [
-      el('header', {}, el('h3', { title }, title), this.badge.element),
+      el(
+        'header',
+        {},
+        el('h3', { title, className: title.length > LONG_TITLE ? 'dp-long' : '' }, title),
+        this.badge.element,
+      ),
       el(
         'div',
         'dp-body',

@@ -54,7 +54,13 @@ class OverviewRow {
   constructor(private readonly words: Words) {
     this.badge = new Badge(words);
     const figures = el('span', 'dp-numbers', el('span', {}, this.speed, el('small', {}, ' rpm')), this.load);
-    this.element = el('li', 'dp-drive', this.name, this.badge.element, figures, this.concern);
+    this.element = el(
+      'li',
+      'dp-drive',
+      el('span', 'dp-summary', this.name, figures),
+      this.badge.element,
+      this.concern,
+    );
   }
 
   show(drive: DriveReading): void {

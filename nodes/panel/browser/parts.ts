@@ -73,7 +73,7 @@ export class Badge {
 }
 
 export function alarmText({ mnemonic, text }: Alarm): string {
-  return text ? `${text} (${mnemonic})` : mnemonic;
+  return text ? `${text.charAt(0).toUpperCase()}${text.slice(1)} (${mnemonic})` : mnemonic;
 }
 
 /** What is abnormal about a drive, in words. */

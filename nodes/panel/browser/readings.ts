@@ -69,7 +69,7 @@ export class Readings {
     const top = Math.max(this.fullRpm, ...values.map(Math.abs));
     const bottom = values.some((rpm) => rpm < 0) ? -top : 0;
     const y = (rpm: number): number => ((top - rpm) / (top - bottom)) * HEIGHT;
-    const paths = [pathOf(samples, 0, y), pathOf(samples, 1, y), `M0 ${y(0)}H${TREND.length}`];
+    const paths = [pathOf(samples, 0, y), pathOf(samples, 1, y), `M0 ${y(0)}H${TREND.length - 1}`];
     this.lines.forEach((line, place) => line.setAttribute('d', paths[place] ?? ''));
   }
 }

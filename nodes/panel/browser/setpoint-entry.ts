@@ -68,6 +68,7 @@ export class SetpointEntry {
     const { field, slider, apply, ends } = this;
     this.controls = controls;
     field.disabled = slider.disabled = apply.disabled = !controls;
+    this.element.classList.toggle('dp-unavailable', !controls);
     const [min, max] = controls ? [String(controls.minRpm), String(controls.maxRpm)] : ['', ''];
     setText(ends[0], min);
     setText(ends[1], max);
