@@ -61,6 +61,9 @@ export class Chain {
 
   private async surveyOnce(): Promise<readonly Slave[]> {
     const count = (await this.ask(Command.BRD, 0, Register.TYPE, word(0))).workingCounter;
+    // A wrong count could be 65535, and asking that many would hold up the cycle.
+    const last = count > 0 && (await this.ask(Command.APRD, 1 - count, Register.TYPE, word(0)));
+    if (last && last.workingCounter !== 1) throw this.changing();
     const replies = await Promise.all(
       Array.from({ length: count }, (_, place) =>
         this.ask(Command.APRD, -place, Register.STATION_ADDRESS, Buffer.alloc(4)),

@@ -2,6 +2,7 @@ import type { Clock, Timer } from '../core/clock';
 import { DriveError, toDriveError } from '../core/errors';
 import { Signal } from '../core/signal';
 import type { LinkEvent } from '../model/device';
+import { AlState, nameOfState } from './al-state';
 
 const RETRY_MS = 500;
 /** Setting up again restarts the slave's mailbox, so a refusal is not tried often. */
@@ -55,6 +56,7 @@ export class Connection {
 
   noteReboot(): void {
     this.reported = undefined;
+    this.noteState(nameOfState(AlState.INIT));
     this.link.emit({ event: 'rebooted' });
   }
 

@@ -45,8 +45,9 @@ function bytesOf(data: Buffer): string {
 
 function describeSdo(sdo: SdoMessage, dictionary: Dictionary | undefined): string {
   const address = objectAt(sdo.index, sdo.subindex);
-  const object =
-    `${formatAddress(address).replace(/^0x(\w+)/, '$1h')} ${dictionary?.at(address)?.name ?? ''}`.trim();
+  const { code, name } = dictionary?.at(address) ?? {};
+  const number = formatAddress(address).replace(/^0x(\w+)/, '$1h');
+  const object = [...new Set([number, code, name])].filter(Boolean).join(' ');
   if (sdo.kind === ABORT) return `SDO abort ${object}: ${describeAbort(sdo.value)}`;
   const data = initialData(sdo);
   const value =

@@ -4,6 +4,7 @@ import type { SdoServer } from './sdo-server';
 
 const HEAD = 6;
 const [ERROR, COE] = [0, 3];
+const [SDO_REQUEST, SDO_INFORMATION] = [2, 8];
 const Reason = { PROTOCOL: 2, SERVICE: 4, TOO_SHORT: 6, SIZE: 8 } as const;
 const REPEAT = 0x02;
 const MAX_WAITING = 8;
@@ -14,6 +15,9 @@ interface Letter {
 }
 
 const refusal = (reason: number): Letter => ({ type: ERROR, data: Buffer.of(1, 0, reason, 0) });
+
+/** The service's own error, "unsupported access". SOEM 2.0 asks unbidden, and crashes on a mailbox error. */
+const NO_INFORMATION: Letter = { type: COE, data: Buffer.of(0, 0x80, 7, 0, 0, 0, 0, 0, 0x01, 0x06) };
 
 /** The firmware's side of both mailboxes, from Pre-Operational up. It works on one request at a time. */
 export class SlaveMailbox {
@@ -92,7 +96,9 @@ export class SlaveMailbox {
     const length = box.readUInt16LE(0);
     if (HEAD + length > box.length) return refusal(Reason.SIZE);
     if ((box.readUInt8(5) & 0x0f) !== COE) return refusal(Reason.PROTOCOL);
-    if (length >= 2 && box.readUInt8(HEAD + 1) >> 4 !== 2) return refusal(Reason.SERVICE);
+    const service = length >= 2 ? box.readUInt8(HEAD + 1) >> 4 : SDO_REQUEST;
+    if (service === SDO_INFORMATION) return NO_INFORMATION;
+    if (service !== SDO_REQUEST) return refusal(Reason.SERVICE);
     if (length < 10) return refusal(Reason.TOO_SHORT);
     const data = this.server.answer(box.subarray(HEAD, HEAD + length));
     return data && { type: COE, data };
