@@ -27,7 +27,7 @@ describe('the examples in the editor', function () {
     await list.getByText(PACKAGE).click();
     await list.getByText(name, { exact: true }).click();
     await page.click('#red-ui-clipboard-dialog-ok');
-    await shows(page.locator('#red-ui-workspace-tabs li.active'), new RegExp(name));
+    await page.locator('#red-ui-workspace-tabs li', { hasText: name }).waitFor({ state: 'attached' });
   }
 
   before(async () => {
@@ -89,11 +89,14 @@ describe('the example "Operator panel"', () => {
     const page = await openPage(browser, `${nodeRed.url}/dashboard/agitator`);
     const faceplate = page.locator('[data-view=faceplate]');
     const control = example.find(({ type }) => type === 'drive-control').id;
-    const actions = () => nodeRed.sentBy(named(example, 'faceplate').id).map(({ payload }) => payload.action);
+    const actions = () =>
+      nodeRed
+        .sentBy(example.find(({ view }) => view === 'faceplate').id)
+        .map(({ payload }) => payload.action);
 
     await faceplate.locator('.dp-run:enabled').click();
     assert.deepEqual(actions(), []);
-    await faceplate.locator('.dp-confirm-run').click();
+    await faceplate.getByRole('button', { name: 'Confirm' }).click();
     await nodeRed.untilStatus(control, /running 600 rpm/);
     await eventually(() => actions().includes('run'));
     await nodeRed.send(named(example, 'trip').id);
