@@ -12,7 +12,7 @@ const OTHER_KINDS: readonly [RegExp, string][] = [
   [/^PK\x03\x04/, 'a ZIP archive or an Office document; unpack it first'], // eslint-disable-line no-control-regex
   [/^(\x1f\x8b|7z\xbc|Rar!)/, 'an archive; unpack it first'], // eslint-disable-line no-control-regex
   [/^(\x89PNG|\xff\xd8\xff|GIF8)/, 'a picture'],
-  [/^\xd0\xcf\x11\xe0/, 'an Office document'],
+  [/^\xd0\xcf\x11\xe0/, 'an Office document'], // eslint-disable-line no-control-regex
   [/^MZ/, 'a Windows program'],
   [/^\{\\rtf/, 'an RTF document; save it as plain text'],
   [/^\s*(\{|\[\s*\{)/, 'JSON'],
