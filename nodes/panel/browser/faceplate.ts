@@ -7,7 +7,7 @@ import { Readings } from './readings';
 import type { Words } from './words';
 
 /** A longer one is set smaller, on two lines: drives' names often differ only at the end. */
-const LONG_TITLE = 10;
+const LONG_TITLE_BYTES = 12;
 
 export class Faceplate implements View<FaceplateContent> {
   readonly parts: HTMLElement[];
@@ -31,7 +31,7 @@ export class Faceplate implements View<FaceplateContent> {
       el(
         'header',
         {},
-        el('h3', { title, className: title.length > LONG_TITLE ? 'dp-long' : '' }, title),
+        el('h3', { title, className: new Blob([title]).size > LONG_TITLE_BYTES ? 'dp-long' : '' }, title),
         this.badge.element,
       ),
       el(
