@@ -21,10 +21,22 @@ const NAMES = {
   inputs: "Slave's I/O Poll Response or COS/Cyclic Ack Message",
 };
 const EVERY_SLAVE = [MAC_CHECK, ...Object.values(NAMES)];
-const CHANGE_OF_STATE = ["Slave's I/O Change of State or Cyclic Message", "Master's Change of State or Cyclic Acknowledge Message"];
+const CHANGE_OF_STATE = [
+  "Slave's I/O Change of State or Cyclic Message",
+  "Master's Change of State or Cyclic Acknowledge Message",
+];
 
 // An emulated processor stalls for long moments, so all times are generous.
-const device = (id, address, options) => ({ id, type: 'drive-device', name: id, bus: 'bus', address, profile: 'fuji-opc-dev', watchdogMs: 8000, options });
+const device = (id, address, options) => ({
+  id,
+  type: 'drive-device',
+  name: `Card ${address}`,
+  bus: 'bus',
+  address,
+  profile: 'fuji-opc-dev',
+  watchdogMs: 8000,
+  options,
+});
 const FLOW = [
   {
     id: 'bus',
@@ -54,9 +66,20 @@ describe('DeviceNet on SocketCAN, judged by tshark', () => {
   it('runs two cards from a real Node-RED, with the identifiers that Wireshark expects', async () => {
     dump = startChild('candump', ['-L', PORT]);
     const drives = [POLLED, CHANGING].map((address) => `fuji-opc-dev@${address}`);
-    simulator = await startSimulator(['--protocol', 'devicenet', '--transport', 'socketcan', '--port', PORT, ...drives]);
+    simulator = await startSimulator([
+      '--protocol',
+      'devicenet',
+      '--transport',
+      'socketcan',
+      '--port',
+      PORT,
+      ...drives,
+    ]);
     nodeRed = await NodeRedProcess.start(FLOW, { bare: true });
-    for (const [id, address, speed] of [['control-1', POLLED, 1800], ['control-2', CHANGING, -300]]) {
+    for (const [id, address, speed] of [
+      ['control-1', POLLED, 1800],
+      ['control-2', CHANGING, -300],
+    ]) {
       await nodeRed.untilStatus(id, /stopped/);
       await nodeRed.command(id, { command: 'run', speed, wait: true });
       assert.ok(Math.abs((await simulator.inspect(address)).speedRpm - speed) < 5);
@@ -73,12 +96,22 @@ describe('DeviceNet on SocketCAN, judged by tshark', () => {
     const frames = dump.stdout.match(/\S+#\S*/g);
     const records = frames.map((text, time) => ({ time, packet: canPacket(frameOf(text)) }));
     const fields = ['devicenet.src_mac_id'];
-    const rows = await tshark({ linkType: CAN_PCAP_LINK_TYPE, records }, { args: ['-d', 'can.subdissector,devicenet'], fields });
+    const rows = await tshark(
+      { linkType: CAN_PCAP_LINK_TYPE, records },
+      { args: ['-d', 'can.subdissector,devicenet'], fields },
+    );
     assert.equal(rows.length, frames.length);
-    assert.deepEqual(rows.filter(({ malformed, expert }) => malformed || expert), []);
+    assert.deepEqual(
+      rows.filter(({ malformed, expert }) => malformed || expert),
+      [],
+    );
     const verdicts = new Set(rows.map((row) => `${row['devicenet.src_mac_id']} ${row.info}`));
     const both = [POLLED, CHANGING].flatMap((address) => EVERY_SLAVE.map((name) => `${address} ${name}`));
-    const expected = [`${MASTER} ${MAC_CHECK}`, ...both, ...CHANGE_OF_STATE.map((name) => `${CHANGING} ${name}`)];
+    const expected = [
+      `${MASTER} ${MAC_CHECK}`,
+      ...both,
+      ...CHANGE_OF_STATE.map((name) => `${CHANGING} ${name}`),
+    ];
     assert.deepEqual([...verdicts].sort(), expected.sort());
 
     const meaningOf = (ending) => rows[frames.findIndex((frame) => frame.endsWith(ending))]?.info;
