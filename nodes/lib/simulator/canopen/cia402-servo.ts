@@ -1,5 +1,6 @@
 import { parseNumber } from '../../core/text';
-import { unknownAlarm, unsupportedEvent } from '../cable';
+import { unsupportedEvent } from '../cable';
+import { errorCodeFrom } from '../cia402/cia301';
 import { Servo } from '../cia402/servo';
 import { addServoObjects, addUnitObjects, commissionServo, modesOf } from '../cia402/servo-objects';
 import type { SimulatedDriveSettings } from '../simulated-drive';
@@ -7,7 +8,6 @@ import { addDescribedDevice } from './described-device';
 import type { Application, CanopenNode, DeviceKind } from './node';
 import { addStandardCommunication, STANDARD_TRAITS, type StandardDevice } from './standard-device';
 
-const OVERCURRENT = 0x2310;
 const CONTROLWORD = 0x60400010;
 const STATUSWORD = 0x60410010;
 
@@ -18,12 +18,6 @@ const PLAIN_SERVO: StandardDevice = {
   receives: [[CONTROLWORD], [CONTROLWORD, 0x60600008], [CONTROLWORD, 0x607a0020], [CONTROLWORD, 0x60ff0020]],
   transmits: [[STATUSWORD], [STATUSWORD, 0x60610008], [STATUSWORD, 0x60640020], [STATUSWORD, 0x606c0020]],
 };
-
-/** Any emergency error code but "no error" will do for a device without a manual. */
-export function errorCodeFrom(code = OVERCURRENT): number {
-  if (!Number.isInteger(code) || code < 0x1000 || code > 0xffff) throw unknownAlarm(code, OVERCURRENT);
-  return code;
-}
 
 /** A motor behind the CiA 402 objects that the node already has. */
 export function servoApplication(node: CanopenNode, countsPerRpm?: number): Application {

@@ -1,9 +1,10 @@
 import { DataType } from '../../dictionary/data-types';
 import { unsupportedEvent } from '../cable';
 import { I16, U32, U8, type ObjectStore } from '../cia402/object-store';
+import { errorCodeFrom } from '../cia402/cia301';
 import type { SimulatedDriveSettings } from '../simulated-drive';
 import { Tally } from '../tally';
-import { errorCodeFrom, servoApplication } from './cia402-servo';
+import { servoApplication } from './cia402-servo';
 import { addDescribedDevice } from './described-device';
 import type { Application, CanopenNode, DeviceKind } from './node';
 import { addStandardCommunication, STANDARD_TRAITS, type StandardDevice } from './standard-device';

@@ -1,5 +1,6 @@
 import { U16, U32, U8 } from '../cia402/object-store';
-import { addBasics, addErrorField, addPdo, addStoreObjects, repeated } from './communication-objects';
+import { repeated } from '../cia402/cia301';
+import { addBasics, addErrorField, addPdo, addStoreObjects } from './communication-objects';
 import type { Slave, Traits } from './slave';
 
 /** A device that has every option of CiA 301 and CiA 305. */

@@ -1,4 +1,4 @@
-import { bindStoreObjects, repeated } from '../canopen/communication-objects';
+import { bindStoreObjects, repeated } from '../cia402/cia301';
 import { Abort, U32, U8, type ObjectStore } from '../cia402/object-store';
 import type { Tally } from '../tally';
 import type { SlaveKind } from './application';

@@ -1,7 +1,7 @@
 import type { DeviceDescription } from '../../dictionary/device-description';
 import { DataType } from '../../dictionary/data-types';
 import { unsupportedEvent } from '../cable';
-import { errorCodeFrom } from '../canopen/cia402-servo';
+import { errorCodeFrom } from '../cia402/cia301';
 import { addDescribedObjects } from '../cia402/described-objects';
 import { I16, U32, U8, type ObjectStore } from '../cia402/object-store';
 import { Servo } from '../cia402/servo';
