@@ -58,6 +58,8 @@ export class SdoChannel {
   /** Indexes of transfers that were given up, whose replies may still arrive. */
   readonly unanswered = new Set<number>();
   private step?: Step;
+  /** The index of a transfer that we broke off. Its reply is dropped like a late one, but is no fault of the bus. */
+  private withdrawnIndex?: number;
   /** One timer serves many steps: starting and cancelling one for each costs as much as the rest of a read. */
   private alarm?: { dueMs: number; timer: Timer };
 
@@ -99,7 +101,9 @@ export class SdoChannel {
     }
     const verdict = data[0] !== ABORT_COMMAND && step?.expect(data);
     if (verdict === true) this.endStep()?.resolve(data);
-    else if (!verdict) this.port.count('lateReplies');
+    else if (verdict) return;
+    else if (data.readUInt16LE(1) === this.withdrawnIndex) this.withdrawnIndex = undefined;
+    else this.port.count('lateReplies');
   }
 
   /** Frees the device, and gives the error to throw for a reply that breaks the protocol. */
@@ -114,7 +118,9 @@ export class SdoChannel {
     this.alarm?.timer.cancel();
     this.alarm = undefined;
     if (!step) return;
-    this.unanswered.add(this.transfer.address.index);
+    const { index } = this.transfer.address;
+    this.unanswered.add(index);
+    this.withdrawnIndex = code === Abort.TIMEOUT ? undefined : index;
     if (!this.transfer.probe) this.abort(code);
     step.reject(error);
   }

@@ -5,7 +5,7 @@ const { catalog } = require('#lib/profiles/canopen');
 const { addBasics } = require('#lib/simulator/canopen/communication-objects');
 const { CanopenNode } = require('#lib/simulator/canopen/node');
 const { MemoryCanBus } = require('#lib/transport/memory-can');
-const { failure } = require('#test/rig');
+const { Rig, failure } = require('#test/rig');
 const { VirtualClock } = require('#test/virtual-clock');
 const { at } = require('./wire');
 
@@ -13,6 +13,11 @@ const DOMAIN = 0x0f;
 const patterned = (length) => Buffer.from(Array.from({ length }, (_, place) => place * 31 + (place >> 8)));
 
 describe('CANopen master against the simulated slave', () => {
+  it('counts no late reply when a boot-up overtakes its first request', async () => {
+    const rig = await Rig.start({ protocol: 'canopen' }, [{ profile: 'fuji-opc-cop2' }]);
+    assert.equal(rig.bus.master.health().errors.lateReplies, 0);
+  });
+
   let clock, bus, master, requests;
   beforeEach(() => {
     clock = new VirtualClock();
