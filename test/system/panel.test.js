@@ -177,7 +177,7 @@ describe('drive-panel in Chromium', () => {
       /Start Careful at 300 rpm, forward/,
     );
     await page.keyboard.press('Enter');
-    await careful.shows('question', /^$/);
+    assert.equal(await careful.button('Confirm').count(), 0);
     assert.deepEqual(actions('careful'), []);
     const confirm = async () => {
       await careful.button('Run').press('Enter');
@@ -251,6 +251,7 @@ describe('drive-panel in Chromium', () => {
     assert.deepEqual([saved.panel.group, saved.panel.maxSpeedRpm], ['panel-group', 1200]);
     await editor.deploy();
     await nodeRed.untilStatus('careful', /online/);
+    await untilDrive('stopped');
     await editor.close();
   });
 });

@@ -21,7 +21,7 @@ export class JogButton {
   ) {
     const button = (this.element = pushButton('dp-jog', label));
     const release = (): void => this.release();
-    button.onpointerdown = (event) => event.button === 0 && this.press();
+    button.addEventListener('pointerdown', (event) => event.button === 0 && this.press());
     // A touch stays with the element that it began on, so sliding off raises no `pointerleave`.
     button.onpointermove = ({ clientX: x, clientY: y }) => {
       if (this.timer === undefined) return;

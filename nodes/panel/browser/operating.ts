@@ -23,6 +23,8 @@ export class Operating {
 
   private readonly jog: JogButton;
   private readonly entry: SetpointEntry;
+  /** What the question lies over. */
+  private readonly covered: HTMLElement;
   private readonly awaited = new Map<number, (reply?: Reply) => void>();
   private controls?: Controls;
   private jogSerial?: number;
@@ -57,19 +59,19 @@ export class Operating {
       release: () => void link.send({ action: 'jog-end' }),
     });
     this.entry = new SetpointEntry(words, (speed) => this.order({ action: 'speed', speed }));
-    this.question.onkeydown = ({ key }) => key === 'Escape' && this.withdrawQuestion();
+    this.question.addEventListener('keydown', ({ key }) => key === 'Escape' && this.withdrawQuestion());
+    this.covered = el(
+      'div',
+      'dp-lower',
+      el('div', 'dp-row', directionSwitch, this.jog.element),
+      this.entry.element,
+    );
     // Messages come below the first row, so that Stop never moves from under a finger.
     this.element = el(
       'div',
       'dp-controls',
       el('div', 'dp-row', this.run, stop, this.reset),
-      el(
-        'div',
-        'dp-lower',
-        el('div', 'dp-row', directionSwitch, this.jog.element),
-        this.entry.element,
-        this.question,
-      ),
+      el('div', 'dp-lower', this.covered, this.question),
       this.notice,
     );
   }
@@ -132,6 +134,7 @@ export class Operating {
     this.question.ariaLabel = text;
     fill(this.question, el('p', {}, text), el('div', 'dp-row', pushButton('', words.confirm, start), cancel));
     this.questionTimer = setTimeout(() => this.withdrawQuestion(), QUESTION_MS);
+    this.covered.inert = true;
     cancel.focus();
   }
 
@@ -149,6 +152,7 @@ export class Operating {
     // Not back to Run, where a key that is still down would ask again.
     if (this.question.contains(document.activeElement))
       this.element.querySelector<HTMLElement>('.dp-stop')?.focus();
+    this.covered.inert = false;
     fill(this.question);
   }
 

@@ -97,7 +97,9 @@ class PanelOnPage {
     const seen = async () =>
       pattern.test((await this.root.locator(`.dp-${part}`).allInnerTexts()).join('\n'));
     const soon = () => eventually(seen, '', 10000).catch(() => false);
-    await eventually(() => action().then(soon), `the ${part} shows ${pattern}`);
+    await eventually(() => action().then(soon)).catch(async (cause) => {
+      throw new Error(`The ${part} does not show ${pattern}:\n${await this.root.innerText()}`, { cause });
+    });
   }
 
   press(name, part, pattern) {
