@@ -145,6 +145,7 @@ export class Cia402Motion implements PortMotion {
     const bits = mode === Mode.velocity ? (quirks.velocityBits ?? 0) : 0;
     this.stops.cancel();
     let state = await machine.freshState(signal);
+    await machine.takeOver(signal);
     const shown = await machine.readMode(signal);
     if (state === 'operation enabled' && shown !== undefined && shown !== mode) {
       await machine.disableOperation(signal);

@@ -120,6 +120,7 @@ export class Positioning implements Servo {
     this.requireMode(mode);
     stops.cancel();
     let state = await machine.freshState(signal);
+    await machine.takeOver(signal);
     const shown = await machine.readMode(signal);
     if (state === 'operation enabled') {
       const holding =

@@ -26,6 +26,13 @@ const WAY_UP: Partial<Record<PowerState, { command: number; next: readonly Power
   'ready to switch on': { command: Control.switchOn, next: ['switched on'] },
 };
 
+/** The command that keeps a drive powered as it is, and starts nothing. */
+const KEEPS: Partial<Record<PowerState, number>> = {
+  'ready to switch on': Control.shutdown,
+  'switched on': Control.switchOn,
+  'operation enabled': Control.disableOperation,
+};
+
 /** The master's side of the CiA 402 power state machine. Every step is judged by status received after it. */
 export class StateMachine {
   private lastWord = 0;
@@ -114,6 +121,16 @@ export class StateMachine {
     const statusword = await this.watcher.freshStatus(signal);
     this.requireHealthy(statusword);
     return this.stateOf(statusword);
+  }
+
+  /**
+   * After a deploy or a reconnection the outputs hold 0, while the drive is as it was left. A target or a
+   * mode that shares a PDO with the controlword would then switch it off behind our back.
+   */
+  async takeOver(signal: AbortSignal): Promise<void> {
+    const [word, keeps] = [this.access.output(OBJECTS.controlword), KEEPS[powerStateOf(this.statusword)]];
+    if (word === undefined || keeps === undefined || word & Control.enableOperation) return;
+    await this.command(keeps, { priority: 'command', signal });
   }
 
   /** Climbs from `from` to Switched On, where the motor does not yet move. */
