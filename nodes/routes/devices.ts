@@ -65,7 +65,8 @@ async function writable(call: Call): Promise<Parameter> {
     );
   }
   if (known.role === 'command' || known.role === 'trigger') await requireAtRest(call, known.name);
-  return { ...known, address };
+  const { access } = known;
+  return { ...known, address, access: access === 'rww' || access === 'rwr' ? 'rw' : access };
 }
 
 /** A drive that is held at zero or in position would follow a setpoint at once, past the device's limits. */

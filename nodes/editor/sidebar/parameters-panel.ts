@@ -33,7 +33,7 @@ function unlisted(query: string): ListedParameter[] {
 function rank({ code, name, role, access, index = Infinity }: ListedParameter): number {
   if (!code) return index < 0x2000 ? 4 : 2;
   if (code === name) return 3;
-  return access === 'rw' && !role ? 0 : 1;
+  return access.startsWith('rw') && !role ? 0 : 1;
 }
 
 /** A deployed device's parameters. Only the rows in view are read, so a long list does not load the bus. */
