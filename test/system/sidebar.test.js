@@ -210,10 +210,15 @@ describe('the Drives sidebar in Chromium', () => {
     await shows(sidebar.locator('[data-address="2"]'), /did not answer/);
   });
 
-  it('shows names from users and files as text', async () => {
+  it('shows names from users, files and devices as text', async () => {
+    const deviceName = `[1008]\nParameterName=Name\nDataType=9\nAccessType=const\nDefaultValue=${MARKUP}\n`;
     await open([
       { ...BUS, name: MARKUP },
-      { id: 'eds', type: 'drive-eds', content: smallEds({ product: MARKUP, parameter: MARKUP }) },
+      {
+        id: 'eds',
+        type: 'drive-eds',
+        content: smallEds({ product: MARKUP, parameter: MARKUP }) + deviceName,
+      },
       {
         id: 'odd',
         type: 'drive-device',
@@ -230,6 +235,7 @@ describe('the Drives sidebar in Chromium', () => {
     await propose(row, '7');
     await shows(row, /Write 0x2000 <img .* to <img /);
     await shows(frames(), /<img src=x/);
+    await shows((await openParameter('0x1008')).locator('.drives-value'), /<img src=x/);
     await editor.openSidebar('health');
     await shows(sidebar.locator('.drives-health'), /<img src=x/);
     await editor.openSidebar('devices');
@@ -263,6 +269,8 @@ describe('the Drives sidebar in Chromium', () => {
     await screenshot(sidebar, 'sidebar-ja-confirm');
     await buttonNamed('書き込む', row).click();
     await shows(row, /読み返した値は 50 Hz/);
+    await frames().scrollIntoViewIfNeeded();
+    await screenshot(sidebar, 'sidebar-ja-traffic');
     await toggleTraffic();
     for (const [tab, text] of Object.entries({ health: /バス負荷/, lss: /ノード ID/ })) {
       await editor.openSidebar(tab);
