@@ -85,6 +85,7 @@ describe('npm start', () => {
       state: /1200/,
       values: /statusword/,
       alarm: /OC3/,
+      lit: /^1$/,
       watch: /3\/3/,
     };
     for (const [id, pattern] of Object.entries(statuses))
