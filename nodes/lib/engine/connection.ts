@@ -2,7 +2,7 @@ import type { Clock, Timer } from '../core/clock';
 import { DriveError } from '../core/errors';
 import type { Method } from './api';
 import type { Channel, Launch } from './engine-process';
-import { fromPlain, isStop, PING_MS, type FromEngine, type QueuedEvent } from './messages';
+import { fromPlain, isStop, PING_MS, type FromEngine, type QueuedEvent, type ToEngine } from './messages';
 import type { RawSettings } from './settings';
 
 /**
@@ -23,8 +23,12 @@ const LIMITED: readonly Method[] = [
 
 /** Messages that waited inside Node-RED during a stall come out within this time, and are void too. */
 const AFTER_STALL_MS = 100;
+/** More reads wait for the next turn of the event loop, so that a stop is not behind them all in the channel. */
+export const READS_IN_A_TURN = 250;
 const HUNG_AFTER_PINGS = 100;
 const CLOSE_LIMIT_MS = 14_500;
+
+type Call = Extract<ToEngine, { kind: 'call' }>;
 
 export interface ConnectionHandlers {
   onEvent(event: QueuedEvent): void;
@@ -41,6 +45,8 @@ export class Connection {
   >();
   private readonly ended: Promise<void>;
   private readonly pinger: Timer;
+  private readonly heldReads: Call[] = [];
+  private readsThisTurn = 0;
   private nextId = 1;
   private epoch = 0;
   private adoption?: Timer;
@@ -70,13 +76,12 @@ export class Connection {
   call(method: Method, args: unknown[]): Promise<unknown> {
     return new Promise((resolve, reject) => {
       if (this.pending.size >= REQUEST_LIMIT) this.requireRoom(method, args);
-      const id = this.nextId++;
-      try {
-        this.channel.send({ kind: 'call', id, epoch: this.epoch, method, args });
-      } catch {
-        throw new DriveError('INVALID', `${this.name}: the message holds something that is not plain data`);
-      }
-      this.pending.set(id, { resolve, reject });
+      const call: Call = { kind: 'call', id: this.nextId++, epoch: this.epoch, method, args };
+      this.pending.set(call.id, { resolve, reject });
+      if (method === 'read') return this.sendRead(call);
+      // Only a stop overtakes: a read that is sent before a write gives the value before it.
+      if (!isStop(method, args)) this.releaseReads(Infinity);
+      this.send(call);
     });
   }
 
@@ -85,6 +90,32 @@ export class Connection {
     const limit = this.clock.after(CLOSE_LIMIT_MS, () => this.channel.kill());
     await this.ended;
     limit.cancel();
+  }
+
+  private send(call: Call): void {
+    try {
+      this.channel.send(call);
+    } catch {
+      const problem = `${this.name}: the message holds something that is not plain data`;
+      this.pending.get(call.id)?.reject(new DriveError('INVALID', problem));
+      this.pending.delete(call.id);
+    }
+  }
+
+  private sendRead(call: Call): void {
+    if (this.readsThisTurn++ === 0) this.clock.soon(() => this.nextTurn());
+    if (this.readsThisTurn > READS_IN_A_TURN || this.heldReads.length) this.heldReads.push(call);
+    else this.send(call);
+  }
+
+  private nextTurn(): void {
+    this.readsThisTurn = Math.min(this.heldReads.length, READS_IN_A_TURN);
+    if (this.readsThisTurn) this.clock.soon(() => this.nextTurn());
+    this.releaseReads(READS_IN_A_TURN);
+  }
+
+  private releaseReads(count: number): void {
+    for (const call of this.heldReads.splice(0, count)) this.send(call);
   }
 
   private requireRoom(method: Method, args: unknown[]): void {
@@ -139,6 +170,7 @@ export class Connection {
       new DriveError('OFFLINE', `${this.name}: the bus closed before this request was answered`);
     for (const request of this.pending.values()) request.reject(error);
     this.pending.clear();
+    this.heldReads.length = 0;
     this.handlers.onEnd(how, this.refusal);
   }
 }
