@@ -39,6 +39,11 @@ export function formatAddress(address: Address): string {
   }
 }
 
+export function sameAddress(one: Address, other: Address): boolean {
+  if (one.space !== 'object' || other.space !== 'object') return formatAddress(one) === formatAddress(other);
+  return one.index === other.index && one.subindex === other.subindex;
+}
+
 function whole(text: string | undefined, max: number): number | undefined {
   const value = parseNumber(text?.replace(/^(?:h([\da-f]+)|([\da-f]+)h)$/i, '0x$1$2'));
   return value !== undefined && Number.isInteger(value) && value >= 0 && value <= max ? value : undefined;

@@ -28,8 +28,7 @@ export function splitElements(onElement: (words: string[]) => void): (chunk: Buf
   return splitAfter('>', (message) => {
     const start = message.lastIndexOf('<');
     if (start < 0) return;
-    const inside = message.slice(start + 1, -1);
-    onElement(inside.trim().split(/\s+/));
+    onElement(message.slice(start + 1, -1).match(/\S+/g) ?? ['']);
   });
 }
 
@@ -58,6 +57,7 @@ export function encodeFrame(frame: CanFrame, wallTimeMs: number): string {
   return `< frame ${idText(frame)} ${(wallTimeMs / 1000).toFixed(6)} ${data} >`;
 }
 
-export function decodeFrame([, id = '', time, ...data]: string[]): CanFrame | undefined {
-  return time === undefined ? undefined : toFrame(id, data.join(''));
+export function decodeFrame(words: string[]): CanFrame | undefined {
+  if (words.length < 3) return undefined;
+  return toFrame(words[1] ?? '', words.length > 4 ? words.slice(3).join('') : (words[3] ?? ''));
 }

@@ -12,11 +12,16 @@ const CHECK_MS = 250;
 const GREETING_CHECKS = 20;
 const ECHO_CHECKS = 6;
 const CLOSE_MS = 500;
+const READ_BYTES = 65_536;
+/** Waking for a frame costs more than handling it, so above 5,000 frames a second they gather between reads. */
+const BUSY = { frames: 100, withinMs: 20, gatherMs: 1 };
 
 class SocketcandConnection implements CanConnection {
   private stage: 'greeting' | 'opening' | 'switching' | 'raw' = 'greeting';
   private unansweredChecks = 0;
   private readonly watch: Timer;
+  private readonly split = splitElements((words) => this.handle(words));
+  private readonly recent = { frames: 0, sinceMs: -Infinity, busy: false };
 
   constructor(
     private readonly socket: Socket,
@@ -30,16 +35,26 @@ class SocketcandConnection implements CanConnection {
       this.fail(`cannot be reached (${error.code ?? error.message}); ${remedy}`),
     );
     socket.on('close', () => this.fail(`closed the connection; check that ${names.bus} is up there`));
-    socket.on(
-      'data',
-      splitElements((words) => this.handle(words)),
-    );
     this.watch = clock.every(CHECK_MS, () => {
       const raw = this.stage === 'raw';
       if (++this.unansweredChecks > (raw ? ECHO_CHECKS : GREETING_CHECKS)) {
         this.fail(`does not answer; ${remedy}`);
       } else if (raw) socket.write('< echo >');
     });
+  }
+
+  /** False pauses the socket. */
+  receive(chunk: Buffer): boolean {
+    const { recent, clock } = this;
+    this.split(chunk);
+    const elapsedMs = clock.now() - recent.sinceMs;
+    if (elapsedMs >= BUSY.withinMs) {
+      recent.busy = recent.frames / elapsedMs > BUSY.frames / BUSY.withinMs;
+      recent.frames = 0;
+      recent.sinceMs = clock.now();
+    }
+    if (recent.busy) clock.after(BUSY.gatherMs, () => this.socket.resume());
+    return !recent.busy;
   }
 
   write(frame: CanFrame): boolean {
@@ -71,6 +86,7 @@ class SocketcandConnection implements CanConnection {
     if (this.stage !== 'raw') return this.greet(words[0]);
     const [kind, errorClass = ''] = words;
     if (kind === 'frame') {
+      this.recent.frames++;
       const frame = decodeFrame(words);
       if (frame) this.events.frame(frame);
       else this.events.errorFrame();
@@ -119,8 +135,17 @@ export function socketcandAdapter(
     connect: (events) =>
       new Promise((resolve) => {
         const settle = (): void => resolve(connection);
-        const socket = open({ host, port, noDelay: true });
-        const connection = new SocketcandConnection(socket, { server, bus }, events, clock, settle);
+        // One buffer serves every read, where a stream would allocate one each time.
+        const buffer = Buffer.allocUnsafe(READ_BYTES);
+        const callback = (bytes: number): boolean => connection.receive(buffer.subarray(0, bytes));
+        const socket = open({ host, port, noDelay: true, onread: { buffer, callback } });
+        const connection: SocketcandConnection = new SocketcandConnection(
+          socket,
+          { server, bus },
+          events,
+          clock,
+          settle,
+        );
         events.signal.addEventListener('abort', settle);
       }),
   };

@@ -12,13 +12,18 @@ class FakeSocket extends EventEmitter {
   writableLength = 0;
   written = [];
 
-  constructor(clock, server) {
+  constructor(clock, server, onread) {
     super();
-    Object.assign(this, { clock, server });
+    Object.assign(this, { clock, server, onread });
     clock.after(1, () => this.say(server.greeting));
   }
 
-  say = (text = '') => this.emit('data', Buffer.from(text));
+  say(text = '') {
+    const { buffer, callback } = this.onread;
+    this.paused = !callback(buffer.write(text));
+  }
+
+  resume = () => (this.paused = false);
   end = () => this.finish('orderly');
   destroy = () => this.finish('destroyed');
   resetAndDestroy = () => this.finish('reset');
@@ -37,7 +42,7 @@ class FakeSocket extends EventEmitter {
 async function setUp({ address = 'gateway/can1', ...rest } = {}) {
   const [clock, sockets] = [new VirtualClock(), []];
   const server = { greeting: '< hi >', replies: SERVER, ...rest };
-  const open = () => sockets[sockets.push(new FakeSocket(clock, server)) - 1];
+  const open = ({ onread }) => sockets[sockets.push(new FakeSocket(clock, server, onread)) - 1];
   const watched = watchedPort(socketcandAdapter(address, 125000, clock, open), clock);
   await clock.until(() => watched.states.length > 0);
   return { clock, server, sockets, ...watched };
@@ -51,6 +56,26 @@ describe('socketcand', () => {
     for (const piece of ['< frame 181 1.5 37', '06 >< frame 080 1.6  >< frame 181 1.7 370 >'])
       sockets[0].say(piece);
     assert.deepEqual([frames, port.counters().errorFrames], [['181#3706', '080#'], 1]);
+  });
+
+  it('lets frames gather between reads only while the bus is busy', async () => {
+    const { clock, sockets, frames } = await setUp();
+    const pausesIn50Ms = async (framesEachMs) => {
+      let pauses = 0;
+      for (let ms = 0; ms < 50; ms++) {
+        sockets[0].say('< frame 181 1.5 3706 >'.repeat(framesEachMs));
+        if (sockets[0].paused) pauses++;
+        await clock.advance(1);
+        assert.equal(sockets[0].paused, false);
+      }
+      return pauses;
+    };
+    assert.equal(await pausesIn50Ms(4), 0);
+    await pausesIn50Ms(12);
+    assert.equal(await pausesIn50Ms(12), 50);
+    await pausesIn50Ms(1);
+    assert.equal(await pausesIn50Ms(1), 0);
+    assert.equal(frames.length, 50 * (4 + 12 + 12 + 1 + 1));
   });
 
   it('refuses a remote frame, which it would otherwise send as data', async () => {

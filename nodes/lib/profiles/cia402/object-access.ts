@@ -1,6 +1,6 @@
 import { DriveError, hasCode, toDriveError } from '../../core/errors';
 import type { RequestOptions } from '../../core/request-queue';
-import { formatAddress } from '../../dictionary/address';
+import { sameAddress } from '../../dictionary/address';
 import { DataType, toInteger, typeInfo } from '../../dictionary/data-types';
 import { labelOf, type Parameter } from '../../dictionary/parameter';
 import type { ProcessField, ProcessValues } from '../../dictionary/process-layout';
@@ -34,8 +34,7 @@ export function reinterpret(value: number, bits: number, parameter: Parameter): 
 }
 
 export function fieldOf(fields: readonly ProcessField[], parameter: Parameter): ProcessField | undefined {
-  const address = formatAddress(parameter.address);
-  return fields.find((field) => formatAddress(field.parameter.address) === address);
+  return fields.find((field) => sameAddress(field.parameter.address, parameter.address));
 }
 
 function checked(parameter: Parameter, value: number, bits: number): number {
