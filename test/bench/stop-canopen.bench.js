@@ -9,8 +9,8 @@ const ENABLE_OPERATION = 0x08;
 exports.measure = async () => {
   const race = await StopRace.start({
     protocol: 'canopen',
-    profile: 'fuji-opc-cop2',
-    parameter: '0x1000',
+    profiles: ['fuji-opc-cop2'],
+    parameters: ['0x1000'],
     isStop: ({ id, hex }) => id === 0x301 && !(Buffer.from(hex, 'hex')[0] & ENABLE_OPERATION),
     isRead: ({ id, hex }) => id === 0x601 && hex.startsWith('40001000'),
   });

@@ -5,10 +5,11 @@ const { READS, StopRace, stopRow } = require('./support/stop-race');
 exports.measure = async () => {
   const race = await StopRace.start({
     protocol: 'modbus',
-    profile: 'sumitomo-smartris',
-    parameter: 'Speed loop KP',
+    profiles: ['sumitomo-smartris', 'generic'],
+    // Registers that touch would be read together.
+    parameters: Array.from({ length: READS }, (_, place) => `input:${2 * place}`),
     isStop: ({ hex }) => hex.startsWith('010600420000'),
-    isRead: ({ hex }) => hex.startsWith('0103003c'),
+    isRead: ({ hex }) => hex.startsWith('0204'),
   });
   const transactionMs = await race.transactionMs();
   const idle = await race.stops();

@@ -7,23 +7,24 @@ const { Flow, devicesOf } = require('./flow');
 const READS = 1000;
 const ROUNDS = 15;
 
-/** One drive with a drive-control and an sdo node. `isStop` and `isRead` know their frames on the wire. */
+/** The first device is stopped, and the last is read. `isStop` and `isRead` know their frames on the wire. */
 class StopRace {
   waitingReads = 0;
+  #reads = 0;
 
-  static async start({ protocol, profile, parameter, isStop, isRead }) {
-    const devices = devicesOf([profile]);
+  static async start({ protocol, profiles, parameters, isStop, isRead }) {
+    const devices = devicesOf(profiles);
     const farEnd = await FarEnd.start(protocol, devices);
     const flow = await Flow.start(farEnd.bus, devices, [
       { id: 'control', type: 'drive-control', device: 'drive-1' },
-      { id: 'sdo', type: 'sdo', device: 'drive-1', parameter },
+      { id: 'sdo', type: 'sdo', device: devices.at(-1).id },
     ]);
-    return Object.assign(new StopRace(), { farEnd, flow, isStop, isRead });
+    return Object.assign(new StopRace(), { farEnd, flow, parameters, isStop, isRead });
   }
 
   async read() {
     this.waitingReads++;
-    await this.flow.ask('sdo', {});
+    await this.flow.ask('sdo', { parameter: this.parameters[this.#reads++ % this.parameters.length] });
     this.waitingReads--;
   }
 
