@@ -147,11 +147,17 @@ export class PdoOutputs {
     const waitMs = Math.max(...rpdos.map(({ sentMs, pdo }) => sentMs + pdo.inhibitMs)) - node.clock.now();
     if (waitMs > 0) await sleep(node.clock, waitMs, signal);
     proceed();
+    const replaces = this.changesOnlySetpoints(fields, values);
     Object.assign(this.image, values);
     const holdsRunWord = (rpdo: Rpdo): number => Number(runKeys.some((key) => carries(rpdo, key)));
     for (const rpdo of rpdos.sort((one, other) => holdsRunWord(one) - holdsRunWord(other)))
-      this.transmit(rpdo, { signal });
+      this.transmit(rpdo, { signal, replaces });
     if (bySdo.length) await write(true);
+  }
+
+  private changesOnlySetpoints(fields: readonly ProcessField[], values: ProcessValues): boolean {
+    const others = fields.filter(({ parameter }) => parameter.role !== 'command' || parameter.runBits);
+    return others.length < fields.length && others.every(({ key }) => values[key] === this.image[key]);
   }
 
   private async sendStop(values: ProcessValues, fields: ProcessField[], rpdos: Rpdo[]): Promise<void> {
@@ -205,10 +211,10 @@ export class PdoOutputs {
     }
   }
 
-  private transmit(rpdo: Rpdo, { urgent, signal }: SendOptions): void {
+  private transmit(rpdo: Rpdo, options: SendOptions): void {
     const { port, clock } = this.node;
     const { cobId: id, eventMs } = rpdo.pdo;
-    port.send({ id, data: rpdo.layout.pack(this.image) }, { urgent, signal });
+    port.send({ id, data: rpdo.layout.pack(this.image) }, options);
     rpdo.sentMs = clock.now();
     if (eventMs && this.node.operational) {
       rpdo.repeater ??= clock.every(eventMs, () =>

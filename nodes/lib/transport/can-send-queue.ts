@@ -24,6 +24,7 @@ interface Waiting {
   frame: CanFrame;
   expiresMs: number;
   signal: AbortSignal | undefined;
+  replaces?: boolean;
 }
 
 /** Hands frames to a port no faster than the wire takes them, urgent ones first, and none of them late. */
@@ -44,15 +45,18 @@ export class CanSendQueue {
     return this.urgent.length + this.normal.length;
   }
 
-  add(frame: CanFrame, { urgent, signal }: SendOptions = {}): boolean {
+  add(frame: CanFrame, { urgent, signal, replaces }: SendOptions = {}): boolean {
     if (signal?.aborted) return false;
     const now = this.clock.now();
-    if (urgent) {
+    const outdated = replaces && !urgent ? this.findOutdated(frame) : undefined;
+    if (outdated) {
+      Object.assign(outdated, { frame, expiresMs: now + MAX_WAIT_MS, signal });
+    } else if (urgent) {
       this.dropNormal((waiting) => waiting.frame.id === frame.id);
       if (this.urgent.length >= CAN_QUEUE_LIMIT) this.makeUrgentRoom(frame);
       this.urgent.push({ frame, expiresMs: now + MAX_URGENT_WAIT_MS, signal });
     } else if (this.normal.length < CAN_QUEUE_LIMIT) {
-      this.normal.push({ frame, expiresMs: now + MAX_WAIT_MS, signal });
+      this.normal.push({ frame, expiresMs: now + MAX_WAIT_MS, signal, replaces });
     } else {
       this.dropped++;
       return false;
@@ -67,6 +71,12 @@ export class CanSendQueue {
     this.urgent.length = this.normal.length = 0;
     this.timer?.cancel();
     this.timer = undefined;
+  }
+
+  // A setpoint must not overtake a command, which may act on the one before it.
+  private findOutdated({ id }: CanFrame): Waiting | undefined {
+    const last = this.normal.findLast((waiting) => !waiting.replaces || waiting.frame.id === id);
+    return last?.replaces ? last : undefined;
   }
 
   private dropNormal(test: (waiting: Waiting) => boolean): void {

@@ -12,6 +12,8 @@ export interface CanFrame {
 export interface SendOptions {
   /** Goes ahead of waiting frames and has room in a full queue. Waiting ordinary frames with its id are dropped. */
   urgent?: boolean;
+  /** A setpoint: it takes the place of a waiting one with its id, unless another kind of frame follows that. */
+  replaces?: boolean;
   /** The frame is dropped if this aborts while it waits. */
   signal?: AbortSignal;
 }

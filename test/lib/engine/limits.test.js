@@ -63,11 +63,18 @@ describe('A flood on a drive that pdo-out runs', () => {
   });
 
   it('of setpoints is answered, and the newest wins', async () => {
+    const { transport } = drive.rig.bus.master.port;
+    const send = transport.send.bind(transport);
+    const replacing = [];
+    transport.send = (frame, options) => (options?.replaces && replacing.push(frame), send(frame, options));
+    await drive.outputs({ controlword: 0x7f, vlTargetVelocity: 500 });
+    assert.equal(replacing.length, 0, 'a new run word is never replaced in the send queue');
     const answers = await clock.settle(
       many(3000, (place) => drive.sendOutputs({ vlTargetVelocity: 1 + (place % 750) })),
       100,
     );
     assert.equal(countOf(answers, 'ok'), 3000);
+    assert.equal(replacing.at(-1).data.toString('hex'), '7f00ee02');
     await clock.until(() => Math.round(drive.truth.speedRpm) === 750);
   });
 

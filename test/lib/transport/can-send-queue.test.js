@@ -41,6 +41,29 @@ describe('CAN send queue', () => {
     assert.equal(queue.dropped, 1);
   });
 
+  it('ends on the newest of setpoints that come faster than the wire takes them', async () => {
+    const { clock, wire, queue } = setUp(5);
+    for (let count = 1; count <= 1000; count++) {
+      const data = count.toString(16).padStart(4, '0');
+      for (const id of ['201', '202']) assert.ok(queue.add(frameOf(`${id}#${data}`), { replaces: true }));
+      await clock.advance(1);
+    }
+    await clock.advance(15);
+    assert.deepEqual(wire.sent.slice(-2).sort(), ['201#03E8', '202#03E8']);
+    assert.deepEqual([queue.length, queue.dropped], [0, 0]);
+  });
+
+  it('lets no setpoint replace a command, or overtake one', async () => {
+    const { clock, wire, queue } = setUp();
+    wire.room = false;
+    queue.add(frameOf('301#01'), { replaces: true });
+    queue.add(frameOf('201#1F'));
+    for (const text of ['301#02', '201#1F01', '301#03']) queue.add(frameOf(text), { replaces: true });
+    wire.room = true;
+    await clock.advance(20);
+    assert.deepEqual(wire.sent, ['301#01', '201#1F', '301#03', '201#1F01']);
+  });
+
   it('rides out a queue that is full for a moment', async () => {
     const { clock, wire, queue } = setUp();
     wire.room = false;
