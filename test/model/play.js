@@ -5,6 +5,7 @@ const { Referee } = require('./referee');
 
 const FLOW_TIMEOUT_MS = 1000;
 const JOG_MS = 500;
+const FIRST_RUN = { action: { kind: 'run', speed: 300, wait: false }, pauseMs: 300 };
 
 function seededPercent(seed) {
   let state = seed;
@@ -20,7 +21,7 @@ class Play {
     rig.bus.simulated.add = rig.bus.simulated.remove = () => {};
     this.referee = new Referee(clock, () => simulated.inspect());
     this.referee.expectStop();
-    this.#claim();
+    this.#attach();
     this.#countReplies();
   }
 
@@ -45,6 +46,13 @@ class Play {
         return void referee.expectAnswer(label, drive.send(step.speed));
       case 'reset':
         return void referee.expectAnswer(label, drive.send('reset'));
+      case 'reset-elsewhere':
+        if (descriptor.resetsBy)
+          referee.expectAnswer(
+            label,
+            rig.client.request('write', drive.id, [descriptor.resetsBy], 'sdo-node'),
+          );
+        return;
       case 'read':
         return void referee.expectAnswer(label, drive.sendRead(descriptor.readings[0]));
       case 'delete-node':
@@ -63,6 +71,8 @@ class Play {
   /** Mends everything. The motor must stop when told to, and must run again afterwards. */
   async finish() {
     const { clock, drive, referee } = this;
+    // Otherwise the mending, or the stop below, would cover up for a stop that was lost.
+    await clock.until(() => !referee.awaitsStop);
     this.#inject({ kind: 'mend' });
     this.#inject({ kind: 'sto-release' });
     await clock.until(() => drive.status.online && drive.status.state !== 'safe-off');
@@ -108,6 +118,7 @@ class Play {
 
   #inject({ kind, lateMs, effect, direction, percent, seed }) {
     const { descriptor, drive, rig, referee, clock } = this;
+    if (kind !== 'mend') referee.faultless = false;
     if (kind.startsWith('sto')) return descriptor.sto && drive.inject(kind);
     if (kind === 'trip') return drive.inject(kind, descriptor.trip.code);
     if (kind === 'mend') {
@@ -124,7 +135,11 @@ class Play {
     else if (kind !== 'mend') referee.troubleUntilMs = Infinity;
   }
 
-  #claim() {
+  #attach() {
+    // A motor must not run on once the flow has been told that its drive is lost.
+    this.rig.client.subscribe('link', { device: this.drive.id }, ({ event }) => {
+      if (event === 'lost') this.referee.expectStop();
+    });
     if (!this.raw) this.rig.client.control(this.drive.id, OWNER);
   }
 
@@ -141,7 +156,7 @@ class Play {
     rig.client.subscribe('status', { device: drive.id, intervalMs: 1000 }, (status) =>
       drive.statuses.push(status),
     );
-    this.#claim();
+    this.#attach();
     await clock.advance(1);
   }
 
@@ -158,10 +173,10 @@ class Play {
   }
 }
 
-async function play(descriptor, { through, steps }) {
+async function play(descriptor, { through, startsRunning, steps }) {
   const parts = await startDrive(descriptor, { bus: { flowTimeoutMs: FLOW_TIMEOUT_MS }, copies: false });
   const game = new Play(descriptor, through, parts);
-  for (const { action, pauseMs } of steps) {
+  for (const { action, pauseMs } of startsRunning ? [FIRST_RUN, ...steps] : steps) {
     await game.perform(action);
     if (pauseMs) await parts.clock.advance(pauseMs);
     game.referee.judge();

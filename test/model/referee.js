@@ -12,6 +12,7 @@ const CODES = [
   'CONFIG',
 ];
 const REFUSALS = ['OFFLINE', 'FAULTED'];
+const NEED_A_FAULT = ['TIMEOUT', 'REJECTED', 'FAULTED'];
 const LOOK_EVERY_MS = 50;
 /** How long a frame may be on its way, with the delays that the steps inject, and a drive may take to act on it. */
 const IN_FLIGHT_MS = 700;
@@ -23,9 +24,12 @@ const ANSWER_MS = 60000;
 class Referee {
   /** The wire or the drive was last disturbed at this time. */
   troubleUntilMs = -Infinity;
+  /** Until a fault is injected, a drive has no reason to ignore or refuse a command. */
+  faultless = true;
   #permits = [];
   #open = new Set();
   #starts = 0;
+  #driven = false;
   #lookedAtMs = 0;
   #stopDueFromMs;
   #verdict;
@@ -40,14 +44,21 @@ class Referee {
     return this.#open.size > 0;
   }
 
+  /** The motor is driven although a stop is owed, and that is not yet against the rules. */
+  get awaitsStop() {
+    return !this.#verdict && this.#stopDueFromMs !== undefined && this.#driven;
+  }
+
   /** Any message must get an answer, and an error must have one of the codes. */
   expectAnswer(label, promise) {
     const request = { label, sentAtMs: this.clock.now() };
     this.#open.add(request);
-    const coded = (error) =>
-      CODES.includes(error.code) && !/Cannot read|is not a function|undefined/.test(error.message);
+    const isFair = ({ code, message }) =>
+      CODES.includes(code) &&
+      !/Cannot read|is not a function|undefined/.test(message) &&
+      !(this.faultless && NEED_A_FAULT.includes(code));
     return promise
-      .catch((error) => coded(error) || this.#find(`${label} failed with ${error.stack}`))
+      .catch((error) => isFair(error) || this.#find(`${label} failed with ${error.code} ${error.stack}`))
       .finally(() => this.#open.delete(request));
   }
 
@@ -90,6 +101,7 @@ class Referee {
   #look() {
     const nowMs = this.clock.now();
     const { starts, driven } = this.inspect();
+    this.#driven = driven;
     for (; this.#starts < starts; this.#starts++) {
       const permit = this.#permits.find(({ untilMs, used }) => !used && untilMs >= this.#lookedAtMs);
       if (permit) permit.used = true;

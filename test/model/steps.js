@@ -12,9 +12,10 @@ const action = fc.oneof(
   ),
   weighted(3, step('setpoint', { speed })),
   weighted(4, step('reset')),
+  weighted(2, step('reset-elsewhere')),
   weighted(2, step('jog')),
   weighted(1, step('read')),
-  weighted(2, step('trip')),
+  weighted(3, step('trip')),
   weighted(2, step('power-cycle')),
   weighted(1, step('sto')),
   weighted(2, step('sto-release')),
@@ -46,7 +47,9 @@ const pauseMs = fc.constantFrom(0, 0.05, 0.2, 2, 12, 40, 120, 300, 700, 1500, 40
 
 const scenario = fc.record({
   through: fc.constantFrom('drive-control', 'drive-control', 'drive-control', 'pdo-out'),
-  steps: fc.array(fc.record({ action, pauseMs }), { minLength: 1, maxLength: 14, size: 'max' }),
+  // Most rules are about a motor that turns, and few random steps get that far.
+  startsRunning: fc.constantFrom(true, true, false),
+  steps: fc.array(fc.record({ action, pauseMs }), { minLength: 1, maxLength: 12, size: 'max' }),
 });
 
 module.exports = { scenario };

@@ -9,14 +9,25 @@ const { VirtualEngine } = require('#test/virtual-engine');
 helper.init(require.resolve('node-red'));
 
 const root = path.join(__dirname, '..', '..');
-const OUR_NODES = Object.values(require('../../package.json')['node-red'].nodes).map((file) => require(path.join(root, file)));
-const CATCH = require(require.resolve('@node-red/nodes/core/common/25-catch.js', { paths: [require.resolve('node-red')] }));
+const OUR_NODES = Object.values(require('../../package.json')['node-red'].nodes).map((file) =>
+  require(path.join(root, file)),
+);
+const CATCH = require(
+  require.resolve('@node-red/nodes/core/common/25-catch.js', { paths: [require.resolve('node-red')] }),
+);
 const LOG_LEVELS = { error: 20, warn: 30 };
 const STEP_MS = 5;
 const realStart = engines.start;
 
 const BUS = { id: 'bus', type: 'drive-bus', protocol: 'canopen', transport: 'simulator' };
-const DEVICE = { id: 'device', type: 'drive-device', name: 'Conveyor', bus: 'bus', address: 1, profile: 'fuji-opc-cop2' };
+const DEVICE = {
+  id: 'device',
+  type: 'drive-device',
+  name: 'Conveyor',
+  bus: 'bus',
+  address: 1,
+  profile: 'fuji-opc-cop2',
+};
 
 /** Our nodes in Node-RED's test runtime, with every bus on one virtual clock. */
 class VirtualFlow {
@@ -29,7 +40,8 @@ class VirtualFlow {
   /** Nodes that are not config nodes are put on a tab, and each of their outputs is recorded. */
   static async start(nodes, { waitForDrives = true } = {}) {
     const flow = (VirtualFlow.current = new VirtualFlow());
-    engines.start = (settings) => (flow.engines[settings.id] = new VirtualEngine(settings, flow.clock)).client;
+    engines.start = (settings) =>
+      (flow.engines[settings.id] = new VirtualEngine(settings, flow.clock)).client;
     await helper.load([...OUR_NODES, CATCH, flow.#recorder.bind(flow)], flow.#complete(nodes));
     if (waitForDrives) await flow.#untilOnline(nodes);
     return flow;
@@ -79,13 +91,17 @@ class VirtualFlow {
   }
 
   statusOf(id) {
-    return this.node(id).status.getCalls().findLast((call) => call.thisValue.id === id)?.args[0];
+    return this.node(id)
+      .status.getCalls()
+      .findLast((call) => call.thisValue.id === id)?.args[0];
   }
 
   logged(level) {
     const entries = helper.log().args.map(([entry]) => entry);
     // The helper's own remarks come from no node.
-    return entries.filter((entry) => entry.id && entry.level === LOG_LEVELS[level]).map(({ msg }) => String(msg));
+    return entries
+      .filter((entry) => entry.id && entry.level === LOG_LEVELS[level])
+      .map(({ msg }) => String(msg));
   }
 
   async advance(durationMs) {
@@ -129,8 +145,19 @@ class VirtualFlow {
     const recorded = [...nodes, { id: 'catch', type: 'catch' }].flatMap((node) => {
       if (isConfig(node)) return [node];
       // The prefix keeps Node-RED from taking `from` for a reference to a config node.
-      const recorders = [0, 1].map((port) => ({ id: `${node.id}-${port}`, type: 'recorder', from: `>${node.id}`, port, wires: [] }));
-      return [{ ...node, wires: recorders.map(({ id }) => [id]) }, ...recorders].map((each) => ({ ...each, z: 'tab', x: 0, y: 0 }));
+      const recorders = [0, 1].map((port) => ({
+        id: `${node.id}-${port}`,
+        type: 'recorder',
+        from: `>${node.id}`,
+        port,
+        wires: [],
+      }));
+      return [{ ...node, wires: recorders.map(({ id }) => [id]) }, ...recorders].map((each) => ({
+        ...each,
+        z: 'tab',
+        x: 0,
+        y: 0,
+      }));
     });
     return [{ id: 'tab', type: 'tab' }, ...recorded];
   }

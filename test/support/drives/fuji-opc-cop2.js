@@ -2,6 +2,7 @@ const shared = {
   bus: { protocol: 'canopen' },
   trip: { code: 2, mnemonic: 'OC2' },
   setting: { parameter: 'F07', value: 123 },
+  resetsBy: { parameter: 'S14', value: 1 },
   readings: ['F03', 'P01'],
   absent: '0x2FFF',
   ignoresBus: { writes: { y98: 0 }, says: /y98 is 0, set it to 3/ },
