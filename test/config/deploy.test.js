@@ -26,7 +26,10 @@ describe('Rule 6: deploying', () => {
     'changing the device': [[BUS, { ...DEVICE, name: 'Belt' }, SECOND, CONTROL, OTHER], 'nodes'],
     'deleting the node that started it': [[BUS, DEVICE, SECOND, OTHER], 'nodes'],
     'disabling the node that started it': [[BUS, DEVICE, SECOND, { ...CONTROL, d: true }, OTHER], 'nodes'],
-    'giving that node another device': [[BUS, DEVICE, SECOND, { ...CONTROL, device: 'second' }, OTHER], 'nodes'],
+    'giving that node another device': [
+      [BUS, DEVICE, SECOND, { ...CONTROL, device: 'second' }, OTHER],
+      'nodes',
+    ],
   };
   for (const [change, [nodes, type]] of Object.entries(stops)) {
     it(`${change} stops the drive, and does not start it again`, async () => {
@@ -37,7 +40,10 @@ describe('Rule 6: deploying', () => {
   const leaves = {
     'deleting another node': [[BUS, DEVICE, SECOND, CONTROL], 'nodes'],
     'deleting another device': [[BUS, DEVICE, CONTROL, OTHER], 'nodes'],
-    'renaming the node that started it': [[BUS, DEVICE, SECOND, { ...CONTROL, name: 'Start' }, OTHER], 'nodes'],
+    'renaming the node that started it': [
+      [BUS, DEVICE, SECOND, { ...CONTROL, name: 'Start' }, OTHER],
+      'nodes',
+    ],
     'restarting its tab': [[BUS, DEVICE, SECOND, CONTROL, { ...OTHER, name: 'Stop' }], 'flows'],
   };
   for (const [change, [nodes, type]] of Object.entries(leaves)) {

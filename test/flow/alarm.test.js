@@ -15,8 +15,19 @@ describe('alarm', () => {
     flow.simulated().inject('trip', trip.code);
     await flow.advance(1000);
     const [{ topic, payload }] = flow.sentBy('alarm');
-    assert.deepEqual(Object.keys(payload), ['event', 'drive', 'code', 'mnemonic', 'text', 'severity', 'time']);
-    assert.deepEqual([topic, payload.event, payload.mnemonic, payload.severity], ['Conveyor', 'raised', trip.mnemonic, 'fault']);
+    assert.deepEqual(Object.keys(payload), [
+      'event',
+      'drive',
+      'code',
+      'mnemonic',
+      'text',
+      'severity',
+      'time',
+    ]);
+    assert.deepEqual(
+      [topic, payload.event, payload.mnemonic, payload.severity],
+      ['Conveyor', 'raised', trip.mnemonic, 'fault'],
+    );
     assert.equal(flow.statusOf('alarm').text, `${payload.mnemonic} ${payload.text}`);
 
     await flow.command('alarm', 'Reset');
@@ -29,7 +40,10 @@ describe('alarm', () => {
     flow.simulated().inject('trip', trip.code);
     await flow.advance(1000);
     await flow.deploy([BUS, DEVICE, ALARM], 'nodes');
-    assert.deepEqual(flow.sentBy('alarm').map(({ payload }) => payload.event), ['raised']);
+    assert.deepEqual(
+      flow.sentBy('alarm').map(({ payload }) => payload.event),
+      ['raised'],
+    );
   });
 
   it('takes no other command', async () => {

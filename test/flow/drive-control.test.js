@@ -12,7 +12,11 @@ describe('drive-control', () => {
 
   for (const { title, bus, device, trip } of DRIVES) {
     it(`runs, reverses, stops, trips and resets ${title} with the same flow`, async () => {
-      const flow = await VirtualFlow.start([{ ...BUS, ...bus }, { ...DEVICE, ...device }, { ...CONTROL, wait: true }]);
+      const flow = await VirtualFlow.start([
+        { ...BUS, ...bus },
+        { ...DEVICE, ...device },
+        { ...CONTROL, wait: true },
+      ]);
       assertNear((await flow.command('control', { command: 'run', speed: 900 })).speed, 900);
       await flow.advance(500);
       assert.match(flow.statusOf('control').text, /^running (89\d|90\d) rpm$/);
@@ -22,7 +26,10 @@ describe('drive-control', () => {
       await flow.until(() => flow.statusOf('control').text.startsWith(trip.mnemonic));
       await failure(flow.command('control', true), 'FAULTED');
       assert.equal((await flow.command('control', 'reset')).fault, null);
-      assert.deepEqual(flow.logged('warn').filter((text) => !/restart/.test(text)), []);
+      assert.deepEqual(
+        flow.logged('warn').filter((text) => !/restart/.test(text)),
+        [],
+      );
     });
   }
 
@@ -62,9 +69,13 @@ describe('drive-control', () => {
 
   it('starts nothing when msg.device is unknown, empty or ambiguous', async () => {
     const flow = await start({}, SECOND, { ...SECOND, id: 'third', address: 3 });
-    for (const device of ['Pump', '', null, {}]) await failure(flow.ask('control', { payload: 'run', device }), 'INVALID');
+    for (const device of ['Pump', '', null, {}])
+      await failure(flow.ask('control', { payload: 'run', device }), 'INVALID');
     await failure(flow.ask('control', { payload: 'run', device: 'Mixer' }), 'CONFIG', /several devices/);
-    assert.deepEqual([1, 2, 3].map((address) => flow.simulated(address).inspect().driveCommands), [0, 0, 0]);
+    assert.deepEqual(
+      [1, 2, 3].map((address) => flow.simulated(address).inspect().driveCommands),
+      [0, 0, 0],
+    );
   });
 
   it('refuses a bad payload by name, and sends nothing', async () => {

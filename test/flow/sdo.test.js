@@ -2,7 +2,8 @@ const assert = require('node:assert/strict');
 const { failure } = require('#test/rig');
 const { BUS, DEVICE, VirtualFlow } = require('#test/virtual-flow');
 
-const start = (sdo, device) => VirtualFlow.start([BUS, { ...DEVICE, ...device }, { id: 'sdo', type: 'sdo', device: 'device', ...sdo }]);
+const start = (sdo, device) =>
+  VirtualFlow.start([BUS, { ...DEVICE, ...device }, { id: 'sdo', type: 'sdo', device: 'device', ...sdo }]);
 
 describe('sdo', () => {
   afterEach(VirtualFlow.stop);
@@ -36,19 +37,25 @@ describe('sdo', () => {
     assert.deepEqual((await flow.ask('sdo', {})).payload, [700, 1]);
     await flow.deploy([BUS, DEVICE, { id: 'sdo', type: 'sdo', device: 'device', action: 'write' }], 'nodes');
     await flow.ask('sdo', { payload: { F03: '65 Hz', y98: 3 } });
-    assert.deepEqual((await flow.ask('sdo', { action: 'read', parameter: ['y98', 'F03'] })).payload, [3, 650]);
+    assert.deepEqual(
+      (await flow.ask('sdo', { action: 'read', parameter: ['y98', 'F03'] })).payload,
+      [3, 650],
+    );
   });
 
   it('writes none of several values if one is wrong', async () => {
     const flow = await start({ parameter: 'F03, y98' });
     const before = (await flow.ask('sdo', {})).payload;
-    for (const payload of [[700, ''], [700, 70000], [700], 700]) await failure(flow.ask('sdo', { action: 'write', payload }), 'INVALID');
+    for (const payload of [[700, ''], [700, 70000], [700], 700])
+      await failure(flow.ask('sdo', { action: 'write', payload }), 'INVALID');
     assert.deepEqual((await flow.ask('sdo', {})).payload, before);
   });
 
   it('lists parameters with CiA 301 type codes', async () => {
     const flow = await start({ action: 'list' });
-    const { subindex, dataType, access } = (await flow.ask('sdo', {})).payload.find(({ index }) => index === 0x6041);
+    const { subindex, dataType, access } = (await flow.ask('sdo', {})).payload.find(
+      ({ index }) => index === 0x6041,
+    );
     assert.deepEqual({ subindex, dataType, access }, { subindex: 0, dataType: 6, access: 'ro' });
   });
 
@@ -64,7 +71,11 @@ describe('sdo', () => {
     assert.equal((await failure(flow.ask('sdo', { parameter: '0x2FFF' }), 'REJECTED')).cause, 0x06020000);
     await failure(flow.ask('sdo', {}), 'INVALID', /no parameter/);
     await failure(flow.ask('sdo', { parameter: 'colour' }), 'INVALID', /Conveyor.*"colour"/);
-    await failure(flow.ask('sdo', { action: 'write', parameter: '6041h', payload: 1 }), 'INVALID', /read-only/);
+    await failure(
+      flow.ask('sdo', { action: 'write', parameter: '6041h', payload: 1 }),
+      'INVALID',
+      /read-only/,
+    );
     await failure(flow.ask('sdo', { action: 'wipe' }), 'INVALID', /"wipe".*store/);
   });
 
