@@ -45,8 +45,11 @@ export function toDriveError(error: unknown, fallback: ErrorCode = 'REJECTED'): 
   return error instanceof DriveError ? error : new DriveError(fallback, messageOf(error));
 }
 
-export function hasCode(error: unknown, ...codes: ErrorCode[]): error is DriveError {
-  return error instanceof DriveError && codes.includes(error.code);
+export function hasCode<Code extends ErrorCode>(
+  error: unknown,
+  ...codes: Code[]
+): error is DriveError & { code: Code } {
+  return error instanceof DriveError && codes.some((code) => code === error.code);
 }
 
 /** For `.catch(ignore)`, where a failure is reported by another path. */

@@ -36,7 +36,7 @@ export async function loadLibc(platform: string = process.platform): Promise<Lib
     ioctl: library.func('int ioctl(int, unsigned long, void *)'),
     send: library.func('long send(int, const void *, size_t, int)'),
     recv: library.func('long recv(int, void *, size_t, int)'),
-    poll: (entry, timeoutMs, done) => poll.async(entry, 1, timeoutMs, done),
-    close: (fd, done) => close.async(fd, done),
+    poll: (entry, timeoutMs, done) => void poll.async(entry, 1, timeoutMs, done),
+    close: (fd, done) => void close.async(fd, done),
   });
 }
