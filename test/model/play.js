@@ -105,7 +105,9 @@ class Play {
 
   #sendRun(speed, wait) {
     if (!this.raw) return this.drive.send({ command: 'run', speed, wait });
-    return Promise.all(this.descriptor.outputs.run.map((values) => this.drive.sendOutputs(values, OWNER)));
+    const sent = this.descriptor.outputs.run.map((values) => this.drive.sendOutputs(values, OWNER));
+    // Each word is a message of its own: the run word may go out after an earlier one has failed.
+    return Promise.allSettled(sent).then(() => Promise.all(sent));
   }
 
   async #stall(durationMs) {

@@ -46,6 +46,8 @@ export interface Parameter {
   timeoutMs?: number;
   /** Marks a run command: it means "run" when `all` these bits are set, or `any` of them. */
   runBits?: { all: number } | { any: number };
+  /** A value other than 0 resets an alarm. */
+  resetsAlarm?: boolean;
   /** Stands for whichever parameter the drive assigns to it, which may be a run command. */
   carriesAnyCommand?: boolean;
   /** Part of the link watchdog or of the reaction to it, so it must not change during a run. */

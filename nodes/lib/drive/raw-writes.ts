@@ -1,4 +1,4 @@
-import { DriveError } from '../core/errors';
+import { DriveError, ignore } from '../core/errors';
 import type { Value } from '../dictionary/data-types';
 import { labelOf, meansRun, type Parameter } from '../dictionary/parameter';
 import type { ProcessValues } from '../dictionary/process-layout';
@@ -14,6 +14,8 @@ export interface RawValue {
 type Send = (signal: AbortSignal) => Promise<void>;
 
 const NEVER_ABORTED = new AbortController().signal;
+
+const isRunWord = ({ parameter }: RawValue): boolean => parameter.runBits !== undefined;
 
 /** Process data with no run word in it. Of those that wait, the newest values win. */
 class SetpointJob implements Job {
@@ -35,6 +37,8 @@ class SetpointJob implements Job {
 /** Holds run words that users write through pdo-out and sdo to the motion rules. */
 export class RawWrites {
   private setpointWritten = false;
+  /** Run words that do not mean run, and are not yet out. */
+  private wordsUnderWay = 0;
 
   /** `keeper` is missing for a device that is not a drive. */
   constructor(
@@ -55,6 +59,10 @@ export class RawWrites {
           'BUSY',
           `${labelOf(parameter)} decides what happens on a lost link; stop the drive before changing it`,
         );
+      }
+      if (parameter.resetsAlarm && Number(value) && run && !written.some(isRunWord)) {
+        // The drive may have tripped since its last report, and would restart on the run command it holds.
+        throw new DriveError('BUSY', `${labelOf(parameter)} is refused during a run; stop the drive first`);
       }
       if (!parameter.runBits || !this.keeper) continue;
       const stopsOwnRun = run?.kind === 'raw' && !meansRun(parameter, Number(value));
@@ -86,17 +94,28 @@ export class RawWrites {
   ): Promise<void> {
     this.check(written);
     const { keeper } = this;
-    const runWords = written.filter(({ parameter }) => parameter.runBits);
+    const runWords = written.filter(isRunWord);
     const hasSetpoint = written.some(({ parameter }) => parameter.role === 'command' && !parameter.runBits);
     if (!keeper || runWords.length === 0) await sendPlain();
     else if (runWords.some(({ parameter, value }) => meansRun(parameter, Number(value)))) {
       const run = keeper.accept('raw', owner);
       await keeper.lane.submit({ run: (signal) => this.run(keeper, run, signal, send, hasSetpoint) });
-    } else {
-      keeper.stopRaw(new DriveError('SUPERSEDED', 'a stop cancelled this command'), owner);
-      await send(NEVER_ABORTED);
-    }
+    } else await this.writeWithoutRun(keeper, owner, send);
     this.setpointWritten ||= hasSetpoint;
+  }
+
+  /** The word that stops a motor overtakes. The others keep their order, as a start sequence needs. */
+  private async writeWithoutRun(keeper: RunKeeper, owner: string, send: Send): Promise<void> {
+    const overtakes = keeper.run !== undefined || (this.wordsUnderWay === 0 && !keeper.idle);
+    this.wordsUnderWay++;
+    try {
+      if (!overtakes) return await keeper.lane.submit({ run: send });
+      const sent = keeper.stopRaw(() => send(NEVER_ABORTED), owner);
+      keeper.lane.submit({ run: () => sent }).catch(ignore);
+      await sent;
+    } finally {
+      this.wordsUnderWay--;
+    }
   }
 
   private run(

@@ -140,9 +140,12 @@ export class RunKeeper {
   }
 
   /** The user writes a run word that does not mean run. */
-  stopRaw(reason: DriveError, by: string): void {
-    if (this.run) this.stopper.expectStop();
-    this.end(reason, by);
+  stopRaw(send: () => Promise<void>, by: string): Promise<void> {
+    const phase = this.run?.phase ?? 'accepted';
+    this.end(new DriveError('SUPERSEDED', 'a stop cancelled this command'), by);
+    const sent = send();
+    if (phase !== 'accepted') this.stopper.followUp(sent, phase === 'sent');
+    return sent;
   }
 
   awaitStandstill(signal?: AbortSignal): Promise<void> {

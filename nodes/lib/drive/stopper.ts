@@ -32,16 +32,14 @@ export class Stopper {
     const kind = wanted === 'ramp' ? (this.kind ?? wanted) : wanted;
     if (this.confirming && kind === this.kind) return this.confirming;
     this.kind = kind;
-    const confirming = this.confirm(this.send(), runInFlight ? 2 : 1).finally(() => {
-      if (this.confirming === confirming) this.confirming = undefined;
-      this.noteRest();
-    });
-    return (this.confirming = confirming);
+    return this.track(this.send(), runInFlight);
   }
 
-  /** A stop word that the user wrote: it is only followed up if the drive runs on. */
-  expectStop(): void {
+  /** A stop word that the user wrote: a stop of ours follows only if the drive runs on. */
+  followUp(sent: Promise<void>, runInFlight: boolean): void {
+    this.kind ??= 'ramp';
     this.sentAtMs = this.clock.now();
+    this.track(sent, runInFlight).catch(ignore);
   }
 
   /** A start waits for this, so that no part of the stop can arrive after it. */
@@ -79,6 +77,14 @@ export class Stopper {
     this.kind ??= 'ramp';
     this.sentAtMs = this.clock.now();
     await this.motion.stop(this.kind);
+  }
+
+  private track(sent: Promise<void>, runInFlight: boolean): Promise<void> {
+    const confirming = this.confirm(sent, runInFlight ? 2 : 1).finally(() => {
+      if (this.confirming === confirming) this.confirming = undefined;
+      this.noteRest();
+    });
+    return (this.confirming = confirming);
   }
 
   private async confirm(sent: Promise<void>, reportsNeeded: number): Promise<void> {

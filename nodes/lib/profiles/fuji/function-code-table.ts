@@ -48,7 +48,7 @@ export const NAMED_CODES: Readonly<Record<string, CodeFacts>> = {
   S09: { name: 'Deceleration time command' },
   S12: { name: 'Universal analog output' },
   S13: { name: 'PID command' },
-  S14: { name: 'Alarm reset command', ...TRIGGER },
+  S14: { name: 'Alarm reset command', ...TRIGGER, resetsAlarm: true },
   S19: { name: 'Speed command', ...RPM },
 
   M01: { name: 'Final frequency command (per unit)', ...PER_UNIT },

@@ -78,7 +78,7 @@ export const ATTRIBUTES = {
   ready: supervisor(0x09, 'Ready', 'Ready to run', BOOLEAN, 'ro'),
   faulted: supervisor(0x0a, 'Faulted', 'Tripped', BOOLEAN, 'ro'),
   warning: supervisor(0x0b, 'Warning', 'Warning (always off)', BOOLEAN, 'ro'),
-  faultRst: supervisor(0x0c, 'FaultRst', 'Fault reset', BOOLEAN, 'rw', { role: 'trigger' }),
+  faultRst: supervisor(0x0c, 'FaultRst', 'Fault reset', BOOLEAN, 'rw', { role: 'trigger', resetsAlarm: true }),
   ctrlFromNet: supervisor(0x0f, 'CtrlFromNet', 'The run command comes from DeviceNet', BOOLEAN, 'ro'),
   faultMode: supervisor(0x10, 'DNFaultMode', 'DeviceNet fault mode', U8, 'rw', {
     ...VIEW, guardsLink: true, meanings: Object.fromEntries(FAULT_MODES.map(([mode, o27]) => [mode, LINK_REACTIONS[o27]])),
