@@ -70,7 +70,8 @@ export class RawWrites {
     }
   }
 
-  writeParameter(written: RawValue, owner: string, send: Send): Promise<void> {
+  async writeParameter(written: RawValue, owner: string, send: Send): Promise<void> {
+    if (written.parameter.resetsAlarm) await this.keeper?.prepareReset();
     return this.write([written], owner, send, () => send(NEVER_ABORTED));
   }
 

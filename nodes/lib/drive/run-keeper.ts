@@ -17,6 +17,8 @@ export interface Run {
   /** The nodes that asked for it. Deleting any of them ends it. */
   readonly owners: Set<string>;
   phase: 'accepted' | 'sent' | 'confirmed';
+  /** The run command is not yet out, so a report may still show the end of the run before. */
+  sending?: boolean;
   remote?: boolean;
 }
 
@@ -110,7 +112,9 @@ export class RunKeeper {
       this.commanded = true;
       this.stopper.forget();
       run.phase = 'sent';
+      run.sending = true;
       await steps.send();
+      run.sending = false;
       signal.throwIfAborted();
     } catch (error) {
       throw this.abandon(run, toDriveError(error));
@@ -124,7 +128,7 @@ export class RunKeeper {
 
   /** Rule 3: overtakes and cancels everything. Resolves once the drive shows the stop. */
   stop(kind: StopKind, reason: DriveError, by?: string): Promise<void> {
-    const runInFlight = this.run?.phase === 'sent';
+    const runInFlight = isInFlight(this.run);
     this.commanded = true;
     this.end(reason, by);
     return this.stopper.stop(kind, runInFlight);
@@ -141,11 +145,16 @@ export class RunKeeper {
 
   /** The user writes a run word that does not mean run. */
   stopRaw(send: () => Promise<void>, by: string): Promise<void> {
-    const phase = this.run?.phase ?? 'accepted';
+    const { run } = this;
     this.end(new DriveError('SUPERSEDED', 'a stop cancelled this command'), by);
     const sent = send();
-    if (phase !== 'accepted') this.stopper.followUp(sent, phase === 'sent');
+    if (run && run.phase !== 'accepted') this.stopper.followUp(sent, isInFlight(run));
     return sent;
+  }
+
+  /** A reset must not overtake the frame that takes the run command out of a tripped drive. */
+  async prepareReset(): Promise<void> {
+    if (this.commanded && !this.run && this.monitor.state === 'fault') await this.motion.stop('ramp');
   }
 
   awaitStandstill(signal?: AbortSignal): Promise<void> {
@@ -244,6 +253,7 @@ export class RunKeeper {
     }
     const remote = monitor.feedback?.remote;
     const wentLocal = run.remote === true && remote === false;
+    if (run.sending && monitor.state !== 'running') run.phase = 'sent';
     const stoppedItself = run.phase === 'confirmed' && monitor.state !== 'running';
     const obstacle = monitor.obstacle();
     if (obstacle || wentLocal || stoppedItself) {
@@ -257,6 +267,10 @@ export class RunKeeper {
       run.remote = remote;
     }
   }
+}
+
+function isInFlight(run: Run | undefined): boolean {
+  return run?.phase === 'sent' || run?.sending === true;
 }
 
 export function twoOwners(): DriveError {
