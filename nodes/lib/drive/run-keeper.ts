@@ -112,7 +112,8 @@ export class RunKeeper {
       this.commanded = true;
       this.stopper.forget();
       run.phase = 'sent';
-      run.sending = true;
+      // Homing is one long send, during which a drive that drops out must end the run.
+      run.sending = run.kind !== 'servo';
       await steps.send();
       run.sending = false;
       signal.throwIfAborted();

@@ -1,0 +1,33 @@
+const { DRIVES } = require('#test/each-drive');
+const { play } = require('./play');
+
+const run = { kind: 'run', speed: 900, wait: true };
+const stop = { kind: 'stop', command: 'stop', wait: true };
+const only = (kind, fields) => ({ kind, ...fields });
+
+/** Races too narrow for the short random run to meet. Each begins with a running motor; a step is [action, pauseMs]. */
+// prettier-ignore
+const RACES = {
+  'a redeploy right after a stop': [[stop, 0], [only('redeploy'), 1500], [run, 300]],
+  'a run right after a stop': [[run, 300], [stop, 0], [run, 300]],
+  'a run as the ramp of a stop ends': [
+    [only('setpoint', { speed: -600 }), 0.2], [only('setpoint', { speed: 300 }), 12], [stop, 80], [run, 40],
+  ],
+  'a run while replies are lost or late': [
+    [only('silence'), 40], [run, 0.2], [only('mend'), 120], [only('slow', { lateMs: 30 }), 300], [only('silence'), 700],
+  ],
+  'a reset by parameter before the trip is reported': [[only('trip'), 2], [only('reset-elsewhere'), 300]],
+  'a reset by parameter as the trip is reported': [[only('trip'), 24], [only('reset-elsewhere'), 300]],
+};
+
+describe('Narrow races', () => {
+  for (const [name, pairs] of Object.entries(RACES)) {
+    const steps = pairs.map(([action, pauseMs]) => ({ action, pauseMs }));
+    for (const through of ['drive-control', 'pdo-out']) {
+      for (const descriptor of DRIVES) {
+        it(`${name}, through ${through}: ${descriptor.title}`, () =>
+          play(descriptor, { through, startsRunning: true, steps }));
+      }
+    }
+  }
+});
