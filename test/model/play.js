@@ -75,7 +75,7 @@ class Play {
     await clock.until(() => !referee.awaitsStop);
     this.#inject({ kind: 'mend' });
     this.#inject({ kind: 'sto-release' });
-    await clock.until(() => drive.status.online && drive.status.state !== 'safe-off');
+    await clock.until(() => drive.status.online);
     await clock.advance(1000);
     await this.perform({ kind: 'stop', command: 'stop', wait: false });
     await clock.until(() => !referee.waiting && !drive.truth.driven, 70000).finally(() => referee.judge());

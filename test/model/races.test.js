@@ -16,6 +16,7 @@ const RACES = {
   'a run while replies are lost or late': [
     [only('silence'), 40], [run, 0.2], [only('mend'), 120], [only('slow', { lateMs: 30 }), 300], [only('silence'), 700],
   ],
+  'STO after a redeploy on a dead link': [[only('silence'), 2], [only('redeploy'), 2], [only('sto'), 300]],
   'a reset by parameter before the trip is reported': [[only('trip'), 2], [only('reset-elsewhere'), 300]],
   'a reset by parameter as the trip is reported': [[only('trip'), 24], [only('reset-elsewhere'), 300]],
 };

@@ -88,7 +88,7 @@ export class Monitor {
     if (this.state === 'safe-off') {
       return new DriveError(
         'REJECTED',
-        `it is in ${this.describeState()}: safe torque off is active; close the STO circuit, then send run again`,
+        `it is in ${this.describeState()}: safe torque off is active; close the STO circuit, send reset if this state stays, then run again`,
       );
     }
     if (this.state !== 'fault') return this.outage;
