@@ -30,6 +30,8 @@ export class ErrorControl {
   /** Its entry of 1016h watches our heartbeat. */
   private consuming = false;
   private redirected = false;
+  /** It was left to its watchdog after this set-up had read its entry. */
+  private leftInSetUp = false;
 
   constructor(
     private readonly node: RemoteNode,
@@ -59,6 +61,7 @@ export class ErrorControl {
       return;
     }
     await node.master.castaways.settle(node.id);
+    this.leftInSetUp = false;
     const hasConsumer = kind !== 'guarding' && (await this.findConsumerSlot(numbers));
     const canGuard = async (): Promise<boolean> => (await numbers.readOptional(GUARD_TIME)) !== undefined;
     this.guarding =
@@ -103,13 +106,15 @@ export class ErrorControl {
   leaveToWatchdog(): void {
     const { id: nodeId, settings, master } = this.node;
     if (!this.consuming) return;
+    this.leftInSetUp = true;
     const entry = objectAt(CONSUMER, this.consumerSlot);
     master.castaways.add({ name: settings.name, nodeId, entry, watchdogMs: this.timeoutMs });
   }
 
   /** The last step of set-up: a drive that was left to its watchdog could not be reset while that stays tripped. */
   async reclaim(signal: AbortSignal): Promise<void> {
-    if (!this.redirected) return;
+    if (this.leftInSetUp) await this.node.master.castaways.settle(this.node.id);
+    else if (!this.redirected) return;
     await this.node.numbers(signal).write(objectAt(CONSUMER, this.consumerSlot), 4, 0).catch(ifRefused);
     this.redirected = this.consuming = false;
   }
