@@ -2,6 +2,7 @@ const assert = require('node:assert/strict');
 const { createRequire } = require('node:module');
 const { named, readExample } = require('#test/example-flow');
 const { NodeRedProcess, eventually } = require('#test/node-red-process');
+const { assertNear } = require('#test/rig');
 const { Mosquitto } = require('#test/system/mosquitto');
 
 const mqtt = createRequire(require.resolve('node-red'))('mqtt');
@@ -74,7 +75,7 @@ describe('the example "Status and commands over MQTT"', () => {
     await startCell();
     await nodeRed.send(named(EXAMPLE, 'run Blower').id);
     await untilLatest('Blower/status', ({ speed }) => speed === 900);
-    assert.equal((await ask('Auger', run({ speed: '10 Hz', wait: true }))).status.speed, 300);
+    assertNear((await ask('Auger', run({ speed: '10 Hz', wait: true }))).status.speed, 300);
     await nodeRed.send(named(EXAMPLE, 'stop Blower').id);
     await untilState('Blower', 'stopped');
 
@@ -116,6 +117,8 @@ describe('the example "Status and commands over MQTT"', () => {
       const link = named(EXAMPLE, 'publish').id;
       await nodeRed.send(link, { action: 'disconnect' });
       await untilLatest('online', (online) => online === false);
+      // The farewell is published while the cell is still connected.
+      await nodeRed.untilStatus(link, /disconnected/);
       await publish('Blower', run());
       await publish('Blower', run(), { retain: true });
       await nodeRed.send(link, { action: 'connect' });

@@ -136,7 +136,7 @@ describe('Installing into an empty Node-RED folder', function () {
         });
 
         it('serves its examples', async () => {
-          const folder = `library/_examples_/flows/${manifest.name}`;
+          const folder = `library/examples/flows/${manifest.name}`;
           const listed = (await (await get(`${folder}/`)).json()).map(({ fn }) => fn);
           const packed = path.join(scratch, 'repository', 'examples');
           assert.deepEqual(listed.map((name) => `${name}.json`).sort(), fs.readdirSync(packed).sort());
