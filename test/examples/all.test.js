@@ -32,11 +32,9 @@ describe('the examples', () => {
     }
   });
 
-  it('show every flow node, on simulated buses that go with their tab', () => {
+  it('show every node, on simulated buses that go with their tab', () => {
     const nodes = examples.flatMap((example) => example.nodes);
-    const missing = OUR_TYPES.filter(
-      (type) => type !== 'drive-eds' && !nodes.some((node) => node.type === type),
-    );
+    const missing = OUR_TYPES.filter((type) => !nodes.some((node) => node.type === type));
     assert.deepEqual(missing, []);
     for (const node of nodes.filter(({ type }) => OUR_TYPES.includes(type))) {
       assert.ok(node.z, `${node.id} is on a tab`);

@@ -40,6 +40,16 @@ describeExample('Read and write parameters', (start) => {
   });
 });
 
+describeExample('Use a device file', (start) => {
+  it('takes names and limits from the file', async () => {
+    const flow = await start();
+    assert.equal(await flow.answerTo('read', 'value'), 45);
+    await flow.answerTo('write 55', 'value');
+    assert.match((await flow.answerTo('write 200', 'errors')).message, /200 is above its maximum, 80/);
+    assert.equal(await flow.answerTo('read', 'value'), 55);
+  });
+});
+
 describeExample('Read process data', (start) => {
   it('sends the statusword on change, and all fields each second', async () => {
     const flow = await start();
