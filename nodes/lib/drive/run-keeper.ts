@@ -155,7 +155,9 @@ export class RunKeeper {
 
   /** A reset must not overtake the frame that takes the run command out of a tripped drive. */
   async prepareReset(): Promise<void> {
-    if (this.commanded && !this.run && this.monitor.state === 'fault') await this.motion.stop('ramp');
+    const { kind } = this.stopper;
+    const mayHoldRun = this.commanded && !this.run && (kind !== undefined || this.monitor.state === 'fault');
+    if (mayHoldRun) await this.motion.stop(kind ?? 'ramp');
   }
 
   awaitStandstill(signal?: AbortSignal): Promise<void> {
