@@ -19,6 +19,10 @@ const RACES = {
   'STO after a redeploy on a dead link': [[only('silence'), 2], [only('redeploy'), 2], [only('sto'), 300]],
   'a slow set-up while the stop is given up': [[only('silence'), 4000], [only('mend'), 0], [only('slow', { lateMs: 30 }), 4000]],
   'a trip and a reset by parameter behind a stop': [[stop, 0], [only('trip'), 0], [only('reset-elsewhere'), 300]],
+  'a stop while every request is doubled': [
+    [only('disturb', { effect: { duplicated: true }, direction: 'to-drive', percent: 100, seed: 1 }), 0],
+    [only('stall', { durationMs: 1500 }), 0],
+  ],
   'a reset by parameter before the trip is reported': [[only('trip'), 2], [only('reset-elsewhere'), 300]],
   'a reset by parameter as the trip is reported': [[only('trip'), 24], [only('reset-elsewhere'), 300]],
 };

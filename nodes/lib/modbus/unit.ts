@@ -82,12 +82,14 @@ export class Unit {
     }
   }
 
-  /** Never sent twice: after a `TIMEOUT` the unit may or may not have acted. */
+  /** Only a stop is ever sent twice: after a `TIMEOUT` the unit may or may not have acted. */
   write(write: Write, { lane = 'parameter', signal, timeoutMs }: SendOptions = {}): Promise<void> {
     return new Promise((resolve, reject) => {
       this.requireReachable(lane);
       this.writes++;
+      let mayRepeat = lane === 'stop';
       const run = async (): Promise<void> => {
+        mayRepeat &&= this.standing === 'answering';
         try {
           signal?.throwIfAborted();
           // If this unit has just died, the stops for the others must not wait out its whole timeout.
@@ -95,7 +97,11 @@ export class Unit {
           await this.transact(write, hurried ? this.pollPatienceMs : timeoutMs);
           resolve();
         } catch (error) {
-          reject(toDriveError(error));
+          // A stop that only ever followed a poll could always meet the same stray reply, while the polls fed the watchdog.
+          const repeats = mayRepeat && hasCode(error, 'TIMEOUT') && !this.scheduler.holdsStopsBesides(this);
+          mayRepeat = false;
+          if (repeats) this.scheduler.add(lane, { unit: this, run, reject }, true);
+          else reject(toDriveError(error));
         }
       };
       this.scheduler.add(lane, { unit: this, run, reject });
