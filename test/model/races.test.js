@@ -23,6 +23,10 @@ const RACES = {
     [only('disturb', { effect: { duplicated: true }, direction: 'to-drive', percent: 100, seed: 1 }), 0],
     [only('stall', { durationMs: 1500 }), 0],
   ],
+  'a redeploy as a trip is reported': [[only('trip'), 12], [only('redeploy'), 700], [only('reset-elsewhere'), 300]],
+  'a trip and a redeploy on a dead link': [
+    [only('silence'), 2], [only('trip'), 2], [only('redeploy'), 2], [only('mend'), 4000], [only('reset-elsewhere'), 300],
+  ],
   'a reset by parameter before the trip is reported': [[only('trip'), 2], [only('reset-elsewhere'), 300]],
   'a reset by parameter as the trip is reported': [[only('trip'), 24], [only('reset-elsewhere'), 300]],
 };

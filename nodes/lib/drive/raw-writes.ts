@@ -71,7 +71,7 @@ export class RawWrites {
   }
 
   async writeParameter(written: RawValue, owner: string, send: Send): Promise<void> {
-    if (written.parameter.resetsAlarm) await this.keeper?.prepareReset();
+    if (written.parameter.resetsAlarm) await this.keeper?.finishWithdrawal();
     return this.write([written], owner, send, () => send(NEVER_ABORTED));
   }
 

@@ -153,8 +153,8 @@ export class RunKeeper {
     return sent;
   }
 
-  /** A reset must not overtake the frame that takes the run command out of a tripped drive. */
-  async prepareReset(): Promise<void> {
+  /** Neither a reset nor closing may overtake the frame that takes the run command out of a tripped drive. */
+  async finishWithdrawal(): Promise<void> {
     const { kind } = this.stopper;
     const mayHoldRun = this.commanded && !this.run && (kind !== undefined || this.monitor.state === 'fault');
     if (mayHoldRun) await this.motion.stop(kind ?? 'ramp');
@@ -185,7 +185,10 @@ export class RunKeeper {
     const reason = new DriveError('SUPERSEDED', 'the command was cancelled because the device is closing');
     try {
       if (this.run || this.stopper.kind) await this.stop('ramp', reason);
-      else this.lane.interrupt(reason);
+      else {
+        this.lane.interrupt(reason);
+        await this.finishWithdrawal();
+      }
       if (this.stopper.kind) {
         await this.monitor.waitUntil(() => !this.monitor.moving, CLOSE_RAMP_MS).catch(ignore);
       }

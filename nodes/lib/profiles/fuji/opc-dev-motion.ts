@@ -10,7 +10,7 @@ import type { IoLink } from './opc-dev-link';
 import { RunWord } from './words';
 
 /** Er5. */
-export const LINK_ALARM = 35;
+const LINK_ALARM = 35;
 /** Long enough for the inverter, which is behind the card, to see a bit. */
 const HOLD_MS = 60;
 

@@ -16,7 +16,7 @@ import { Card, changesFacts, numberOf } from './opc-dev-card';
 import { inCardWords } from './opc-dev-errors';
 import { IoLink } from './opc-dev-link';
 import { CodeMailbox } from './opc-dev-mailbox';
-import { LINK_ALARM, OpcDevMotion } from './opc-dev-motion';
+import { OpcDevMotion } from './opc-dev-motion';
 import { ATTRIBUTES as A, codes, dictionaryOf, FUNCTION_CODE_CLASS } from './opc-dev-objects';
 import { Outputs } from './opc-dev-outputs';
 import { Watcher } from './opc-dev-watcher';
@@ -193,12 +193,10 @@ class OpcDev extends DeviceNetDevice {
   private async setUp(connected: AbortSignal): Promise<void> {
     const { card } = this;
     const objects = card.at({ priority: 'command', signal: connected });
-    // A run command outlasts Er5, and a reset at the keypad would start the motor.
-    const lostItsMaster = async (): Promise<boolean> =>
-      !this.settings.watchOnly &&
-      (await objects.read(A.faulted)) !== 0 &&
-      (await objects.read(codes.get('M16'))) === LINK_ALARM;
-    if (this.outputs.mayHoldRun || (await lostItsMaster())) await this.clearRunCommand();
+    // A run command outlasts a trip, and a reset at the keypad would start the motor.
+    const tripped = async (): Promise<boolean> =>
+      !this.settings.watchOnly && (await objects.read(A.faulted)) !== 0;
+    if (this.outputs.mayHoldRun || (await tripped())) await this.clearRunCommand();
     await card.refresh(connected);
     await this.ioLink.discover(connected);
     this.layOut();
