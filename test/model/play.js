@@ -75,7 +75,9 @@ class Play {
     await clock.until(() => !referee.awaitsStop);
     this.#inject({ kind: 'mend' });
     this.#inject({ kind: 'sto-release' });
-    await clock.until(() => drive.status.online);
+    // A smartris on Modbus that holds the run word of an earlier deploy leaves STO only with the stop or reset below.
+    const mayStaySafeOff = this.redeployed && this.descriptor.bus.protocol === 'modbus';
+    await clock.until(() => drive.status.online && (mayStaySafeOff || drive.status.state !== 'safe-off'));
     await clock.advance(1000);
     await this.perform({ kind: 'stop', command: 'stop', wait: false });
     await clock.until(() => !referee.waiting && !drive.truth.driven, 70000).finally(() => referee.judge());
@@ -148,6 +150,7 @@ class Play {
   // Node-RED closes the old nodes before it starts the new ones, and no message flows in between.
   async #redeploy() {
     const { rig, drive, clock } = this;
+    this.redeployed = true;
     await drive.close();
     await clock.settle(
       rig.client.addDevice(drive.id, {

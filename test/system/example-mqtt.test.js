@@ -76,6 +76,7 @@ describe('the example "Status and commands over MQTT"', () => {
     await nodeRed.send(named(EXAMPLE, 'run Blower').id);
     await untilLatest('Blower/status', ({ speed }) => speed === 900);
     assertNear((await ask('Auger', run({ speed: '10 Hz', wait: true }))).status.speed, 300);
+    await untilLatest('Auger/status', ({ speed }) => speed === 300);
     await nodeRed.send(named(EXAMPLE, 'stop Blower').id);
     await untilState('Blower', 'stopped');
 
