@@ -16,7 +16,7 @@ async function resetIfTripped(drive) {
   await drive.command('reset');
 }
 
-describeEachDrive('Motion rules', (start, { trip, readings, outputs, sto, ignoresLinkLoss }) => {
+describeEachDrive('Motion rules', (start, { trip, readings, outputs, sto, ignoresLinkLoss, resetsBy }) => {
   const starters = {
     'drive-control': (drive) => drive.runAt(600),
     'pdo-out': async (drive) => {
@@ -43,6 +43,14 @@ describeEachDrive('Motion rules', (start, { trip, readings, outputs, sto, ignore
         await drive.command('reset');
         await assertStaysStopped(drive, 1);
       });
+
+      if (resetsBy) {
+        it('1: a reset by parameter is refused during a run', async () => {
+          const { drive } = await running();
+          await failure(drive.write(resetsBy.parameter, resetsBy.value), 'BUSY', /refused during a run/);
+          assert.equal(drive.truth.driven, true);
+        });
+      }
 
       it('1: a reconnection does not start the motor', async () => {
         const { drive, clock } = await running();

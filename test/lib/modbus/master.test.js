@@ -205,6 +205,14 @@ describe('Modbus master', () => {
     assert.deepEqual(withoutCrc(), ['06 00 01 00 01', '03 00 07 00 01', '03 00 07 00 01']);
   });
 
+  it('sends an unanswered stop once more, ahead of a command that waits', async () => {
+    const stop = unit.write(write(1, 2), { lane: 'stop' });
+    const command = outcome(unit.write(write(2, 3), { lane: 'command' }));
+    await failure(clock.settle(stop), 'TIMEOUT', /does not answer/);
+    await clock.settle(command);
+    assert.deepEqual(withoutCrc(), ['06 00 01 00 02', '06 00 01 00 02', '06 00 02 00 03']);
+  });
+
   it('A serial reply comes in pieces, or with noise before it: it is reassembled', async () => {
     const done = unit.read(holding(0x6b, 3));
     await script.next();
