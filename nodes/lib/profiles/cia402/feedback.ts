@@ -67,7 +67,7 @@ export function feedbackOf(seen: Observation, latest: Latest, facts: DriveFacts)
 
 /** For drives whose statusword bit 9 is known to work; many leave it at 0. */
 export function withRemoteBit(feedback: Feedback): Feedback {
-  // In place: a copy of each report costs a full bus about a fifth of its CPU time.
+  // In place, because this runs for every PDO.
   feedback.remote = (Number(feedback.raw.statusword) & Status.remote) !== 0;
   return feedback;
 }
